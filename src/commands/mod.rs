@@ -1,0 +1,53 @@
+//! The command line, one file a subcommand.
+
+mod optimise;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// Optimises plain loads and stores across atomics in LLVM IR, lowers relaxed writes, and certifies both.
+#[derive(Parser)]
+#[command(name = "seqopt", version, args_conflicts_with_subcommands = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    optimise: optimise::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// The exit statuses. Any `Err` from a subcommand is `BadInput`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Success = 0,
+    Negative = 1,
+    BadInput = 2,
+    Undecided = 3,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}
+
+/// Runs a command line, the program's name first.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let cli = Cli::parse_from(arguments);
+    crate::llvm::configure_process();
+    dispatch(cli).unwrap_or_else(|error| {
+        eprintln!("seqopt: error: {error:#}");
+        Status::BadInput.into()
+    })
+}
+
+fn dispatch(cli: Cli) -> Result<ExitCode> {
+    match cli.command {
+        None => optimise::run(&cli.optimise).map(ExitCode::from),
+    }
+}

@@ -1,0 +1,5 @@
+//! seqopt optimises plain loads and stores across atomics in LLVM IR, lowers relaxed writes, and certifies both.
+
+pub mod commands;
+pub mod files;
+pub mod llvm;

@@ -1,0 +1,18 @@
+//! Everything that touches LLVM: loading, lifting, writing back and printing.
+//!
+//! Every `unsafe` block here calls LLVM's C API on handles that belong to a live [`LlvmModule`], after checking
+//! the handle's kind where the call requires one. A module and its handles stay on one thread.
+#![allow(unsafe_code)]
+
+mod layout;
+mod lift;
+mod listing;
+mod load;
+mod module;
+mod process;
+mod raw;
+
+pub use lift::Lifted;
+pub use listing::{Listing, SourceLocation};
+pub use module::{Format, LlvmModule};
+pub use process::configure_process;

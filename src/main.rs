@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    seqopt::commands::run(std::env::args_os())
+}
