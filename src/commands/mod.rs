@@ -1,5 +1,6 @@
 //! The command line, one file a subcommand.
 
+mod explore;
 mod optimise;
 
 use std::ffi::OsString;
@@ -19,7 +20,10 @@ pub struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Show what a concurrent test can do under a memory model
+    Explore(explore::Arguments),
+}
 
 /// The exit statuses. Any `Err` from a subcommand is `BadInput`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +52,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {
     match cli.command {
+        Some(Command::Explore(arguments)) => explore::run(&arguments).map(ExitCode::from),
         None => optimise::run(&cli.optimise).map(ExitCode::from),
     }
 }

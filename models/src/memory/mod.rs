@@ -1,0 +1,179 @@
+//! Memory models: every outcome that a small concurrent program can have.
+//!
+//! `thread` runs one thread's code and pauses at each access to shared memory. The `operational` models interleave
+//! those accesses on a machine. The `axiomatic` models judge whole execution graphs.
+
+mod action;
+mod axiomatic;
+mod drawing;
+mod layout;
+mod operational;
+mod program;
+mod search;
+mod thread;
+mod threads;
+mod word;
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+pub use program::{Item, Observed, Place, Program, Span};
+
+use axiomatic::{Armv8, Power, Rc11};
+use layout::Layout;
+use operational::{Sc, Vrc11};
+use search::Search;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    Sc,
+    Rc11,
+    Vrc11,
+    Psir,
+    Armv8,
+    Armv8S,
+    Power,
+    PowerS,
+}
+
+impl Model {
+    pub const ALL: [Self; 8] =
+        [Self::Sc, Self::Rc11, Self::Vrc11, Self::Psir, Self::Armv8, Self::Armv8S, Self::Power, Self::PowerS];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sc => "sc",
+            Self::Rc11 => "rc11",
+            Self::Vrc11 => "vrc11",
+            Self::Psir => "psir",
+            Self::Armv8 => "armv8",
+            Self::Armv8S => "armv8s",
+            Self::Power => "power",
+            Self::PowerS => "powers",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|model| model.name() == name)
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// How often a loop may turn back, unless it only counts.
+    pub loop_bound: u32,
+    /// How many machine states or partial executions a search may visit.
+    pub states: u64,
+}
+
+impl Limits {
+    pub const DEFAULT: Self = Self { loop_bound: 4, states: 1_000_000 };
+}
+
+/// The final value of each of a program's items, in their order.
+pub type State = Vec<Observed>;
+
+/// All that a program can do under one model.
+#[derive(Clone, Debug, Default)]
+pub struct Behaviour {
+    pub states: BTreeSet<State>,
+    /// One cause of undefined behaviour, if there is any. The states are then those of runs that go on regardless.
+    pub undefined: Option<String>,
+    /// Whether a thread can call `abort` or fail an assertion.
+    pub aborts: bool,
+    /// Whether the loop bound cut an execution short.
+    pub bound_hit: bool,
+    /// Whether a `freeze` had too many values to try them all.
+    pub sampled: bool,
+    /// The parts of global variables that threads may write.
+    pub written: BTreeSet<Span>,
+}
+
+impl Behaviour {
+    /// Whether `state` is among the outcomes. Undefined behaviour allows any state, and undef any value.
+    pub fn allows(&self, state: &State) -> bool {
+        let covers = |own: &State| own.iter().zip(state).all(|(own, other)| own == other || *own == Observed::Undef);
+        self.undefined.is_some() || self.states.contains(state) || self.states.iter().any(covers)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// The program uses something that the model, or every model, lacks.
+    #[error("{0}")]
+    Unsupported(String),
+    #[error("too large: the search passed the limit of {0} states")]
+    TooManyStates(u64),
+    /// One of the fixed limits, which the text names.
+    #[error("too large: the search passed the limit of {0}")]
+    TooLarge(String),
+}
+
+/// Why a search ends before it is complete.
+#[derive(Debug)]
+enum Stop {
+    /// It learnt something about the layout of memory that makes its work so far void.
+    Restart,
+    /// It found the execution that it was to draw.
+    Found(drawing::Drawing),
+    Failed(Error),
+}
+
+impl Stop {
+    fn unsupported(what: impl fmt::Display) -> Self {
+        Self::Failed(Error::Unsupported(format!("{what} is not supported")))
+    }
+
+    fn too_large(limit: impl fmt::Display) -> Self {
+        Self::Failed(Error::TooLarge(limit.to_string()))
+    }
+}
+
+pub fn explore(program: &Program, model: Model, limits: Limits) -> Result<Behaviour, Error> {
+    run(program, model, limits, None).map(|(behaviour, _)| behaviour)
+}
+
+/// One execution that ends in `state`, as Graphviz DOT, if there is one.
+pub fn witness(
+    program: &Program,
+    model: Model,
+    limits: Limits,
+    state: &State,
+    title: &str,
+) -> Result<Option<String>, Error> {
+    run(program, model, limits, Some((state, title))).map(|(_, picture)| picture)
+}
+
+fn run(
+    program: &Program,
+    model: Model,
+    limits: Limits,
+    wanted: Option<(&State, &str)>,
+) -> Result<(Behaviour, Option<String>), Error> {
+    let mut search = Search::new(program, Layout::new(program.module), model, limits, wanted.map(|(state, _)| state));
+    loop {
+        let result = match model {
+            Model::Sc => operational::explore::<Sc>(&mut search),
+            Model::Vrc11 => operational::explore::<Vrc11>(&mut search),
+            Model::Psir => operational::explore_psir(&mut search),
+            Model::Rc11 => axiomatic::explore(&mut search, &Rc11),
+            Model::Armv8 | Model::Armv8S => axiomatic::explore(&mut search, &Armv8 { strong: model == Model::Armv8S }),
+            Model::Power | Model::PowerS => axiomatic::explore(&mut search, &Power { strong: model == Model::PowerS }),
+        };
+        match result {
+            Ok(()) => return Ok((search.finish(), None)),
+            Err(Stop::Restart) => search.restart(),
+            Err(Stop::Found(drawing)) => {
+                let picture = wanted.map(|(_, title)| drawing.to_dot(title, program, &search.threads.layout));
+                return Ok((search.finish(), picture));
+            }
+            Err(Stop::Failed(error)) => return Err(error),
+        }
+    }
+}

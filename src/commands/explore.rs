@@ -1,0 +1,110 @@
+//! `seqopt explore`: what a concurrent test can do under a memory model.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use seqopt_models::litmus::Condition;
+use seqopt_models::memory::{self, Limits, Model};
+use serde_json::json;
+
+use super::Status;
+use crate::explore::{Report, Request, explore};
+use crate::files::{Input, Output, is_standard_stream};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// C litmus tests in herd7's format, or LLVM modules
+    #[arg(value_name = "FILE", default_value = "-")]
+    files: Vec<PathBuf>,
+    /// The memory model
+    #[arg(long, value_parser = model_parser())]
+    model: Model,
+    /// The function that each thread runs, for an LLVM module
+    #[arg(long, value_name = "F,G,...", value_delimiter = ',')]
+    threads: Vec<String>,
+    /// List the outcomes that this model forbids for the original program, and exit with 1 if there are any
+    #[arg(long, value_name = "MODEL", value_parser = model_parser())]
+    against: Option<Model>,
+    /// A condition on the final states, such as 'exists (0:f=1 /\ x=2)', in place of the test's own
+    #[arg(long, value_parser = Condition::parse)]
+    condition: Option<Condition>,
+    /// Draw one execution that reaches the condition, as Graphviz DOT
+    #[arg(long, value_name = "FILE")]
+    witness: Option<PathBuf>,
+    /// Print a JSON array with an object for each file
+    #[arg(long)]
+    json: bool,
+    /// How often a loop that waits on shared memory may turn back
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.loop_bound)]
+    loop_bound: u32,
+    /// Give up with status 3 after this many states
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.states)]
+    max_states: u64,
+}
+
+fn model_parser() -> impl TypedValueParser<Value = Model> {
+    PossibleValuesParser::new(Model::ALL.map(Model::name)).try_map(|name| Model::named(&name).ok_or("no such model"))
+}
+
+/// A file that fails does not stop the rest. The status is the gravest of them all.
+pub fn run(arguments: &Arguments) -> Result<Status> {
+    if let Some(witness) = &arguments.witness {
+        if arguments.files.len() > 1 {
+            bail!("--witness draws one execution, so it takes one FILE");
+        } else if arguments.json && is_standard_stream(witness) {
+            bail!("--witness and --json cannot share the standard output");
+        }
+    }
+    let request = Request {
+        model: arguments.model,
+        against: arguments.against,
+        threads: arguments.threads.clone(),
+        condition: arguments.condition.clone(),
+        limits: Limits { loop_bound: arguments.loop_bound, states: arguments.max_states },
+        wants_witness: arguments.witness.is_some(),
+    };
+    let (mut statuses, mut entries) = (Vec::new(), Vec::new());
+    for file in &arguments.files {
+        match Input::read(file).and_then(|input| explore(input, &request)) {
+            Ok(report) => {
+                statuses.extend(report.has_forbidden().then_some(Status::Negative));
+                if arguments.json {
+                    entries.push(report.to_json());
+                } else if !arguments.witness.as_deref().is_some_and(is_standard_stream) {
+                    writeln!(io::stdout(), "{report}")?;
+                }
+                arguments.witness.iter().try_for_each(|path| write_witness(&report, path))?;
+            }
+            Err(error) => {
+                let (status, message) = describe(&error);
+                eprintln!("seqopt: error: {message}");
+                statuses.push(status);
+                entries.push(json!({ "file": file.to_string_lossy(), "error": message, "status": status as u8 }));
+            }
+        }
+    }
+    if arguments.json {
+        writeln!(io::stdout(), "{:#}", json!(entries))?;
+    }
+    let gravest =
+        [Status::BadInput, Status::Negative, Status::Undecided].into_iter().find(|grave| statuses.contains(grave));
+    Ok(gravest.unwrap_or(Status::Success))
+}
+
+fn describe(error: &anyhow::Error) -> (Status, String) {
+    match error.downcast_ref() {
+        Some(memory::Error::TooManyStates(_)) => (Status::Undecided, format!("{error:#}; --max-states raises it")),
+        Some(memory::Error::TooLarge(_)) => (Status::Undecided, format!("{error:#}")),
+        Some(memory::Error::Unsupported(_)) | None => (Status::BadInput, format!("{error:#}")),
+    }
+}
+
+fn write_witness(report: &Report, path: &Path) -> Result<()> {
+    match &report.witness {
+        Some(picture) => Output::with_bytes(path, picture.as_bytes())?.commit()?,
+        None => eprintln!("seqopt: warning: no execution reaches the condition, so {} is not written", path.display()),
+    }
+    Ok(())
+}
