@@ -1,4 +1,13 @@
-//! The trusted part of seqopt: the IR, the rules about effects and aliasing, and the certificate checker.
+//! The trusted part of seqopt.
+//!
+//! [`ir`] is the program. [`facts`] derives what each instruction does and what it may alias. [`rules`] says, one
+//! instruction at a time, what keeps an edit's invariant. [`check`] verifies the edits of a [`certificate`] by those
+//! rules, and is the only source of the [`change`]s that reach a module.
 #![forbid(unsafe_code)]
 
+pub mod certificate;
+pub mod change;
+pub mod check;
+pub mod facts;
 pub mod ir;
+pub mod rules;

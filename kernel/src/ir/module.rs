@@ -110,6 +110,9 @@ pub struct Function {
 }
 
 impl Module {
+    /// The first type of every module.
+    pub const VOID: TypeId = TypeId(0);
+
     /// The functions that have a body.
     pub fn definitions(&self) -> impl Iterator<Item = (FunctionId, &Function, &Body)> {
         self.functions.iter().filter_map(|(id, function)| Some((id, function, function.body.as_ref()?)))

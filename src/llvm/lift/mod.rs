@@ -22,7 +22,6 @@ pub struct Lifted<'a> {
     pub(super) functions: PrimaryMap<FunctionId, LLVMValueRef>,
     pub(super) llvm: &'a mut LlvmModule,
     pub(super) constants: PrimaryMap<ConstId, LLVMValueRef>,
-    pub(super) types: PrimaryMap<TypeId, LLVMTypeRef>,
 }
 
 impl LlvmModule {
@@ -92,6 +91,7 @@ impl Lifter {
             locals: FxHashMap::default(),
             blocks: FxHashMap::default(),
         };
+        assert_eq!(lifter.ty(unsafe { LLVMVoidTypeInContext(llvm.context()) }), Module::VOID);
         let interposition = has_semantic_interposition(llvm);
         for global in raw::globals(llvm.raw) {
             lifter.declare_global(global, linkage(global, interposition));
@@ -108,8 +108,8 @@ impl Lifter {
                 self.module.functions[id].body = Some(self.body(self.functions[id]));
             }
         }
-        let Self { module, functions, constants, types, .. } = self;
-        Lifted { module, functions, llvm, constants: constants.handles, types: types.handles }
+        let Self { module, functions, constants, .. } = self;
+        Lifted { module, functions, llvm, constants: constants.handles }
     }
 
     fn declare_global(&mut self, global: LLVMValueRef, linkage: Linkage) {

@@ -1,0 +1,52 @@
+//! What write-back does to a module. Only the checker can construct an [`Accepted`].
+
+use crate::ir::*;
+use crate::rules::lowering::FakeBranch;
+
+/// The changes that the checker has accepted for a whole module.
+#[derive(Debug)]
+pub struct Accepted {
+    pub(crate) functions: Vec<(FunctionId, Vec<Change>)>,
+}
+
+impl Accepted {
+    /// Each function's changes, in the order in which they must be made.
+    pub fn functions(&self) -> &[(FunctionId, Vec<Change>)] {
+        &self.functions
+    }
+}
+
+/// A change that adds an instruction or a block gives it the next free index.
+#[derive(Clone, Debug)]
+#[rustfmt::skip]
+pub enum Change {
+    /// Routes every edge from `from` to `to` through a new block with one jump. `phis` are those of `to`.
+    SplitEdge { from: BlockId, to: BlockId, phis: Vec<InstId> },
+    /// Adds `base + index * scale` before `next`, with no flags.
+    AddIndexed { next: InstId, base: Value, index: Value, scale: u64 },
+    /// Adds `base + bytes` before `next`, with no flags.
+    AddOffset { next: InstId, base: Value, bytes: u64, index_bits: u32 },
+    /// Adds the address of this thread's instance of `global` before `next`.
+    AddThreadLocal { next: InstId, global: Value },
+    /// Adds a load before `next`, with the type and alignment of `like` and no metadata.
+    AddLoad { next: InstId, pointer: Value, like: InstId },
+    /// Adds the bits of `whole` from `shift` up, at the type of `like`, after `source`.
+    AddPart { source: InstId, whole: Value, shift: u32, like: InstId },
+    /// Adds an empty phi with the type of `like`.
+    AddPhi { block: BlockId, like: InstId },
+    /// The value is absent for an edge from an unreachable block.
+    FillPhi { phi: InstId, incoming: Vec<(BlockId, Option<Value>)> },
+    /// Drops the metadata that could make a load's result poison.
+    DropPromises(InstId),
+    ReplaceLoad { load: InstId, value: Value },
+    RemoveStore(InstId),
+    /// For a `cmpxchg`, the ordering on success.
+    SetOrdering(InstId, Ordering),
+    /// Raises a call's `memory_order` argument to `order`, unless it is `seq_cst`.
+    RaiseOrderArgument { call: InstId, argument: usize, order: u64 },
+    /// The instructions that this adds get no index.
+    AddFakeBranch(InstId, FakeBranch),
+    TagStrong(InstId),
+    /// Drops `nosync` from a call site, or else from the function.
+    DropNoSync(Option<InstId>),
+}

@@ -1,0 +1,154 @@
+//! Checks and replays lowering edits, and checks that no write is left out.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::region::sweep;
+use super::{Fault, FunctionChecker, require};
+use crate::certificate::{Edit, Stores};
+use crate::change::Change;
+use crate::facts::calls;
+use crate::ir::*;
+use crate::rules::Fenced;
+use crate::rules::lowering::{Debt, LibraryWrite, Mapping, unlowerable};
+
+/// What the edits so far have done for one function.
+#[derive(Default)]
+pub(super) struct Ledger {
+    remaining: FxHashMap<InstId, Debt>,
+    orderings: FxHashMap<InstId, Ordering>,
+    fenced: FxHashSet<InstId>,
+    /// Whether an ordering was raised, so that the function now synchronises.
+    pub synchronises: bool,
+}
+
+impl Ledger {
+    fn debt(&self, mapping: &Mapping, module: &Module, function: &Function, inst: InstId) -> Debt {
+        let Some(body) = function.body.as_ref().filter(|body| body.block_of(inst).is_some()) else {
+            return Debt::default();
+        };
+        if matches!(&body[inst].op, Op::Call(call) if unlowerable(module, function, body, call).is_some()) {
+            return Debt::default();
+        }
+        self.remaining.get(&inst).copied().unwrap_or_else(|| mapping.debt(module, body, inst))
+    }
+
+    /// Optimisations neither add nor remove atomics, so the lifted code lists them all.
+    pub fn first_unpaid(&self, mapping: &Mapping, module: &Module, function: &Function) -> Option<InstId> {
+        function.body.as_ref()?.insts().find(|&inst| self.debt(mapping, module, function, inst) != Debt::default())
+    }
+}
+
+impl FunctionChecker<'_> {
+    /// What lowering still owes an instruction.
+    pub fn debt(&self, inst: InstId) -> Debt {
+        let debt = |mapping| self.ledger.debt(mapping, self.facts.module, self.facts.function, inst);
+        self.mapping.as_ref().map(debt).unwrap_or_default()
+    }
+
+    /// Whether an accepted edit has shown that a store is fenced.
+    pub fn is_fenced(&self, store: InstId) -> bool {
+        self.ledger.fenced.contains(&store)
+    }
+
+    pub(super) fn lower(&mut self, mapping: Mapping, edit: &Edit, inst: InstId) -> Result<(), Fault> {
+        let debt = self.debt(inst);
+        require(debt != Debt::default(), "the instruction is not an atomic write that needs lowering")?;
+        let strong = matches!(edit, Edit::Strong(_));
+        require(strong == (mapping.stores == Stores::Strong), "the edit does not fit the mode for stores")?;
+        let access = self.facts.body()[inst].op.access().copied();
+        let remaining = match edit {
+            Edit::Release(_) if debt.write => {
+                self.raise(inst, false);
+                Debt { write: false, ..debt }
+            }
+            Edit::Acquire(_) if debt.read => {
+                self.raise(inst, true);
+                Debt { read: false, ..debt }
+            }
+            Edit::Branch(_) if debt.read => {
+                let branch = mapping.fake_branch.ok_or(Fault::Other("a fake branch needs the target's own triple"))?;
+                self.changes.push(Change::AddFakeBranch(inst, branch));
+                Debt { read: false, ..debt }
+            }
+            Edit::Strong(_) => {
+                // The code generator may move loads past an unordered store. Monotonic is the same instruction.
+                if access.is_some_and(|access| access.ordering == Ordering::Unordered) {
+                    self.changes.push(Change::SetOrdering(inst, Ordering::Monotonic));
+                }
+                self.changes.push(Change::TagStrong(inst));
+                Debt::default()
+            }
+            Edit::Private(_) => {
+                let private =
+                    access.is_some_and(|access| self.facts.is_always_private(self.facts.origin(access.pointer)));
+                require(private && self.start_at(inst).is_ok(), "another thread may reach the location")?;
+                Debt::default()
+            }
+            Edit::Fenced { invariant, .. } => {
+                let rule = Fenced { facts: &self.facts, target: mapping.target, known: &|store| self.is_fenced(store) };
+                require(rule.is_single_store(inst), "only a store of one machine word can rely on a fence")?;
+                sweep(&rule, self.start_at(inst)?, invariant.iter().map(|&block| (block, ())), &self.fuel)?;
+                self.ledger.fenced.insert(inst);
+                Debt::default()
+            }
+            _ => return Err(Fault::Other("the instruction does not need this edit")),
+        };
+        self.ledger.remaining.insert(inst, remaining);
+        Ok(())
+    }
+
+    /// Adds acquire, or else release, to an instruction that lacks it.
+    fn raise(&mut self, inst: InstId, acquire: bool) {
+        self.ledger.synchronises = true;
+        let op = &self.facts.body()[inst].op;
+        if let Op::Call(call) = op
+            && let Some(write) = LibraryWrite::of(self.facts.module, call)
+        {
+            self.changes.push(Change::RaiseOrderArgument {
+                call: inst,
+                argument: write.order,
+                order: write.sufficient_order(),
+            });
+        } else if let Some(access) = op.access() {
+            let ordering = self.ledger.orderings.entry(inst).or_insert(access.ordering);
+            *ordering = match (acquire || ordering.acquires(), !acquire || ordering.releases()) {
+                (true, true) => Ordering::AcqRel,
+                (true, false) => Ordering::Acquire,
+                (false, _) => Ordering::Release,
+            };
+            self.changes.push(Change::SetOrdering(inst, *ordering));
+        }
+    }
+}
+
+/// Drops `nosync` from the functions that now synchronise, from all that may call them, and from those calls.
+pub(super) fn withdraw_nosync(module: &Module, mut pending: Vec<FunctionId>) -> Vec<(FunctionId, Change)> {
+    let mut changes = Vec::new();
+    if pending.is_empty() {
+        return changes;
+    }
+    let nosync = |list: &AttributeList| module.attributes[list.function].has(Attribute::NoSync);
+    // An indirect call, filed under None, may reach any function.
+    let mut callers: FxHashMap<Option<FunctionId>, Vec<(FunctionId, Option<InstId>)>> = FxHashMap::default();
+    for (caller, function) in &module.functions {
+        for (inst, call) in calls(function) {
+            let callee = match call.callee {
+                Callee::Direct(callee) => Some(callee),
+                Callee::Indirect(_) => None,
+                Callee::Asm { .. } => continue,
+            };
+            callers.entry(callee).or_default().push((caller, nosync(&call.attributes).then_some(inst)));
+        }
+    }
+    let mut seen = FxHashSet::default();
+    while let Some(function) = pending.pop() {
+        if seen.insert(function) && nosync(&module.functions[function].attributes) {
+            changes.push((function, Change::DropNoSync(None)));
+        }
+        for (caller, site) in [Some(function), None].iter().filter_map(|callee| callers.remove(callee)).flatten() {
+            changes.extend(site.map(|site| (caller, Change::DropNoSync(Some(site)))));
+            pending.push(caller);
+        }
+    }
+    changes
+}

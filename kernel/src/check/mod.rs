@@ -1,0 +1,248 @@
+//! The checker: the only gate between a proposed edit and a module.
+//!
+//! It derives every fact itself, checks each edit against the code that the edits before it left, and replays it at
+//! once. So no two edits can justify each other. A rejected edit changes nothing.
+
+mod forward;
+mod lower;
+mod region;
+mod replay;
+mod stores;
+mod values;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+pub use replay::Script;
+
+use crate::certificate::{Edit, Options, Pass};
+use crate::change::{Accepted, Change};
+use crate::facts::{Context, Facts, Location};
+use crate::ir::*;
+use crate::rules::lowering::Mapping;
+use crate::rules::{Fuel, Obstacle, Start};
+use lower::Ledger;
+
+/// What is wrong with an edit.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    #[error("the invariant does not hold: {0}")]
+    Obstacle(#[from] Obstacle),
+    #[error("the invariant says nothing of {0}")]
+    MissingBlock(BlockId),
+    #[error("the invariant is too weak at {0}")]
+    TooWeak(BlockId),
+    #[error("the invariant lists a block twice, or one outside the edit's region")]
+    SpareBlock,
+    #[error("the invariant has the wrong value at {0}")]
+    WrongValue(BlockId),
+    #[error("{0} is not a plain access to the same location")]
+    NotASource(InstId),
+    #[error("{0} is an atomic write that is left unlowered")]
+    Unlowered(InstId),
+    #[error("the function must not be optimised: {0}")]
+    MustLeave(&'static str),
+    #[error("{0}")]
+    Other(&'static str),
+}
+
+fn require(condition: bool, otherwise: &'static str) -> Result<(), Fault> {
+    if condition { Ok(()) } else { Err(Fault::Other(otherwise)) }
+}
+
+/// A fault, and as much of its place as applies.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct Rejection {
+    pub pass: Option<Pass>,
+    pub function: Option<String>,
+    /// The position among the function's edits in that step, from 0.
+    pub edit: Option<usize>,
+    pub fault: Fault,
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let pass = self.pass.map(|pass| format!("pass {pass}"));
+        let function = self.function.as_ref().map(|name| format!("function @{}", name.escape_debug()));
+        let edit = self.edit.map(|position| format!("edit {position}"));
+        let place = [pass, function, edit].into_iter().flatten().collect::<Vec<_>>().join(", ");
+        write!(formatter, "{place}{}{}", if place.is_empty() { "" } else { ": " }, self.fault)
+    }
+}
+
+/// What one step did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub edits: usize,
+    /// The edits whose region holds an atomic, a fence, or a call that is known to synchronise.
+    pub crossed_atomic: usize,
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.edits += other.edits;
+        self.crossed_atomic += other.crossed_atomic;
+    }
+}
+
+pub struct Checker<'a> {
+    pub context: Context<'a>,
+    pub mapping: Option<Mapping>,
+    passes: Vec<Pass>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(module: &'a Module, options: &Options) -> Self {
+        Self {
+            context: Context::new(module),
+            mapping: Mapping::new(module, options),
+            passes: options.steps().collect(),
+        }
+    }
+
+    /// The pass of each step.
+    pub fn passes(&self) -> &[Pass] {
+        &self.passes
+    }
+
+    /// None for a declaration.
+    pub fn function(&self, id: FunctionId) -> Option<FunctionChecker<'_>> {
+        let function = &self.context.module.functions[id];
+        Some(FunctionChecker {
+            id,
+            facts: Facts::new(&self.context, function, function.body.as_ref()?),
+            passes: &self.passes,
+            mapping: self.mapping,
+            reason_to_leave: self.context.reason_to_leave(function),
+            step: 0,
+            fuel: Fuel::new(0),
+            changes: Vec::new(),
+            changes_in_facts: 0,
+            ledger: Ledger::default(),
+            tallies: vec![Tally::default(); self.passes.len()],
+        })
+    }
+
+    /// Checks that lowering left out no write in any function, and gives the changes with a tally for each step.
+    pub fn conclude(&self, checked: Vec<CheckedFunction>) -> Result<(Accepted, Vec<Tally>), Rejection> {
+        let module = self.context.module;
+        let checked: BTreeMap<FunctionId, CheckedFunction> =
+            checked.into_iter().map(|function| (function.id, function)).collect();
+        let untouched = Ledger::default();
+        for (id, function, _) in module.definitions() {
+            let ledger = checked.get(&id).map_or(&untouched, |function| &function.ledger);
+            if let Some(inst) = self.mapping.and_then(|mapping| ledger.first_unpaid(&mapping, module, function)) {
+                let function = Some(function.name.clone());
+                return Err(Rejection { pass: Some(Pass::Lower), function, edit: None, fault: Fault::Unlowered(inst) });
+            }
+        }
+        let mut tallies = vec![Tally::default(); self.passes.len()];
+        for (step, &tally) in checked.values().flat_map(|function| function.tallies.iter().enumerate()) {
+            tallies[step] += tally;
+        }
+        let synchronising =
+            checked.values().filter(|function| function.ledger.synchronises).map(|function| function.id).collect();
+        let mut changes: BTreeMap<_, _> = checked.into_iter().map(|(id, function)| (id, function.changes)).collect();
+        for (id, change) in lower::withdraw_nosync(module, synchronising) {
+            changes.entry(id).or_default().push(change);
+        }
+        Ok((Accepted { functions: changes.into_iter().filter(|(_, changes)| !changes.is_empty()).collect() }, tallies))
+    }
+}
+
+pub struct FunctionChecker<'a> {
+    id: FunctionId,
+    facts: Facts<'a>,
+    passes: &'a [Pass],
+    mapping: Option<Mapping>,
+    reason_to_leave: Option<&'static str>,
+    step: usize,
+    fuel: Fuel,
+    changes: Vec<Change>,
+    /// How many of the changes had been made when the facts were derived.
+    changes_in_facts: usize,
+    ledger: Ledger,
+    tallies: Vec<Tally>,
+}
+
+pub struct CheckedFunction {
+    id: FunctionId,
+    changes: Vec<Change>,
+    ledger: Ledger,
+    tallies: Vec<Tally>,
+}
+
+impl<'a> FunctionChecker<'a> {
+    pub fn facts(&self) -> &Facts<'a> {
+        &self.facts
+    }
+
+    /// Why the function must not be optimised, if so.
+    pub fn reason_to_leave(&self) -> Option<&'static str> {
+        self.reason_to_leave
+    }
+
+    /// Starts the step at this position. Steps never go back, so nothing follows lowering.
+    pub fn begin_step(&mut self, step: usize) {
+        self.step = self.step.max(step);
+        if std::mem::replace(&mut self.changes_in_facts, self.changes.len()) != self.changes.len() {
+            self.facts.refresh();
+        }
+        // Stored certificates rely on this much, so it may only ever grow.
+        self.fuel = Fuel::new(4_000_000 + 1_000 * self.facts.body().inst_count() as u64);
+    }
+
+    /// Checks an edit of the current step and, if it holds, makes it. Tells whether it crossed an atomic.
+    pub fn submit(&mut self, edit: &Edit) -> Result<bool, Rejection> {
+        let pass = self.passes.get(self.step).copied();
+        let reject = |fault, name: &str| Rejection { pass, function: Some(name.to_owned()), edit: None, fault };
+        let crossed_atomic = self.check(pass, edit).map_err(|fault| reject(fault, &self.facts.function.name))?;
+        self.tallies[self.step] += Tally { edits: 1, crossed_atomic: crossed_atomic.into() };
+        Ok(crossed_atomic)
+    }
+
+    pub fn finish(self) -> CheckedFunction {
+        CheckedFunction { id: self.id, changes: self.changes, ledger: self.ledger, tallies: self.tallies }
+    }
+
+    fn check(&mut self, pass: Option<Pass>, edit: &Edit) -> Result<bool, Fault> {
+        use Edit::*;
+        match (pass, edit, self.mapping) {
+            (Some(Pass::Slf | Pass::Llf | Pass::Licm), Forward { load, value, invariant, introduce }, _) => {
+                require(introduce.is_empty() || pass == Some(Pass::Licm), "only licm may introduce loads")?;
+                self.forward(*load, *value, invariant, introduce)
+            }
+            (Some(Pass::Dse), RedundantStore { store, value, invariant }, _) => {
+                self.redundant_store(*store, *value, invariant)
+            }
+            (Some(Pass::Dse), DeadStore { store, invariant }, _) => self.dead_store(*store, invariant),
+            (
+                Some(Pass::Lower),
+                Release(inst)
+                | Acquire(inst)
+                | Branch(inst)
+                | Strong(inst)
+                | Private(inst)
+                | Fenced { store: inst, .. },
+                Some(mapping),
+            ) if self.step + 1 == self.passes.len() => self.lower(mapping, edit, *inst).map(|()| false),
+            _ => Err(Fault::Other("this pass cannot make that kind of edit")),
+        }
+    }
+
+    fn start_at(&self, inst: InstId) -> Result<Start, Fault> {
+        let block = self.facts.body().block_of(inst).filter(|&block| self.facts.cfg().place(block).is_some());
+        Ok(Start::Beside(block.ok_or(Fault::Other("the instruction does not exist, or is unreachable"))?, inst))
+    }
+
+    /// The gate of every optimisation: `inst` must be a reachable plain load or store, as `used` says.
+    fn plain_access(&self, inst: InstId, used: Use) -> Result<(Start, Location), Fault> {
+        if let Some(reason) = self.reason_to_leave {
+            return Err(Fault::MustLeave(reason));
+        }
+        let start = self.start_at(inst)?;
+        let is_load = matches!(self.facts.body()[inst].op, Op::Load { .. });
+        let location = self.facts.location(inst).filter(|_| is_load == (used == Use::Read));
+        Ok((start, location.ok_or(Fault::Other("the instruction is not a plain access of the right kind"))?))
+    }
+}

@@ -1,0 +1,129 @@
+//! Whether an instruction may use a location, and which of its events concern that location.
+
+use super::{Address, Events, Facts, Origin, Touch, tbaa};
+use crate::ir::*;
+
+/// The bytes of one plain access.
+#[derive(Clone, Copy, Debug)]
+pub struct Location {
+    pub access: Access,
+    pub address: Address,
+    /// None for a scalable type.
+    pub size: Option<u64>,
+    pub origin: Origin,
+    pub tag: Option<TbaaTag>,
+}
+
+/// What an instruction may do to a location.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Interference {
+    pub uses: Uses,
+    pub atomic_read: bool,
+}
+
+impl Facts<'_> {
+    /// None unless `inst` is a plain load or store.
+    pub fn location(&self, inst: InstId) -> Option<Location> {
+        let (Op::Load { access } | Op::Store { access, .. }) = self.body[inst].op else { return None };
+        access.is_plain().then(|| {
+            let address = self.address(access.pointer);
+            let size = self.module.types[access.ty].size;
+            Location { access, address, size, origin: self.origin(address.root.base), tag: self.tag(inst) }
+        })
+    }
+
+    pub fn tag(&self, inst: InstId) -> Option<TbaaTag> {
+        // A sanitised program is built to show its type errors.
+        self.metadata(inst)?.tbaa.filter(|_| !self.attributes().has(Attribute::Sanitize))
+    }
+
+    /// Whether running `block` gives a new value to part of the location's address.
+    pub fn redefines(&self, block: BlockId, location: &Location) -> bool {
+        location.address.root.values().any(|value| self.defines(block, value))
+    }
+
+    pub fn defines(&self, block: BlockId, value: Value) -> bool {
+        matches!(value, Value::Inst(inst) if self.body.block_of(inst) == Some(block))
+    }
+
+    /// Where the location starts within `size` bytes at `pointer`, if it certainly lies inside them.
+    pub fn offset_within(&self, location: &Location, pointer: Value, size: u64) -> Option<u64> {
+        let start = self.distance(&self.address(pointer), &location.address)?;
+        (start.checked_add(location.size?)? <= size).then_some(start)
+    }
+
+    /// Whether `access` is to the same address, at the same type.
+    pub fn is_same(&self, location: &Location, access: &Access) -> bool {
+        access.ty == location.access.ty && self.distance(&self.address(access.pointer), &location.address) == Some(0)
+    }
+
+    /// The location's address must be defined before `inst` runs, and not be redefined in between.
+    pub fn interference(&self, inst: InstId, location: &Location, of_interest: Uses) -> Interference {
+        let mut found = Interference::default();
+        for touch in self.touches(inst) {
+            let atomic_read = touch.atomic && touch.uses.contains(Use::Read);
+            if (atomic_read || !touch.uses.is_disjoint(of_interest)) && self.may_alias(inst, touch, location) {
+                found.uses |= touch.uses;
+                found.atomic_read |= atomic_read;
+            }
+        }
+        found
+    }
+
+    fn may_alias(&self, inst: InstId, touch: &Touch, location: &Location) -> bool {
+        let mut origin = Origin::Unknown;
+        if let Some(pointer) = touch.pointer {
+            let address = self.address(pointer);
+            // The same root decides alone, so that type punning in plain sight works.
+            if address.root == location.address.root
+                && let (Some((offset, size)), Some(own_size)) = (touch.extent, location.size)
+            {
+                let start = address.plus(offset);
+                let within = |from, to, size| self.distance(from, to).is_some_and(|gap| gap < size);
+                return within(&start, &location.address, size) || within(&location.address, &start, own_size);
+            }
+            origin = self.origin(address.root.base);
+        }
+        self.may_be_one_object(inst, origin, location.origin)
+            && touch.tag.zip(location.tag).is_none_or(|(first, second)| tbaa::may_alias(self.module, first, second))
+    }
+
+    fn may_be_one_object(&self, inst: InstId, first: Origin, second: Origin) -> bool {
+        match (first, second) {
+            _ if first == second => true,
+            (Origin::Unknown, known) | (known, Origin::Unknown) => !self.is_private_at(known, inst),
+            (Origin::Global(_), Origin::Global(_)) => false,
+            _ => !self.is_local(first) && !self.is_local(second),
+        }
+    }
+
+    /// Whether nothing may write the object while the function runs.
+    pub fn is_immutable(&self, origin: Origin) -> bool {
+        match origin {
+            Origin::Argument(index) => {
+                self.parameter(index).flags.is_superset(Attribute::NoAlias | Attribute::ReadOnly)
+            }
+            _ => self.global(origin).is_some_and(|global| global.constant),
+        }
+    }
+
+    /// Whether no other thread can reach the object at `inst`, now or after the function is left.
+    pub fn is_unshared_at(&self, origin: Origin, inst: InstId) -> bool {
+        !matches!(origin, Origin::Argument(_)) && self.is_private_at(origin, inst)
+    }
+
+    /// Those of `events` at `inst` through which another thread may come to change the object.
+    pub fn events_for(&self, origin: Origin, inst: InstId, events: Events) -> Events {
+        if events == Events::NONE
+            || self.is_unshared_at(origin, inst)
+            || self.global(origin).is_some_and(|g| g.constant)
+        {
+            Events::NONE
+        } else if self.is_private_at(origin, inst) || self.is_immutable(origin) {
+            // `noalias` bars other writers from now on, but an acquire may still reveal a write from before the call.
+            Events::ACQUIRE.when(events.acquires)
+        } else {
+            events
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! What the checker derives about a function: control flow, addresses, escapes, effects and aliasing.
+//!
+//! Passes may read these facts, and only the checker can change the code under them.
+
+mod address;
+mod alias;
+mod cfg;
+mod context;
+mod effects;
+mod events;
+mod library;
+mod origin;
+mod summary;
+mod tbaa;
+
+use std::borrow::Cow;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use address::{Address, Root};
+pub use alias::{Interference, Location};
+pub use cfg::{Cfg, Place};
+pub use context::{Context, calls};
+pub use effects::{Behaviour, Touch};
+pub use events::Events;
+pub use library::Library;
+pub use origin::Origin;
+
+use crate::ir::*;
+use origin::Rank;
+
+/// A function's current code, with the facts about it. Those about unreachable code are never asked for.
+pub struct Facts<'a> {
+    pub context: &'a Context<'a>,
+    pub module: &'a Module,
+    pub function: &'a Function,
+    body: Cow<'a, Body>,
+    cfg: Cfg,
+    addresses: SecondaryMap<InstId, Option<Address>>,
+    origins: SecondaryMap<InstId, Origin>,
+    ranks: SecondaryMap<InstId, Rank>,
+    /// The lowest rank at which each local object escapes.
+    escapes: FxHashMap<Origin, Rank>,
+    returned: FxHashSet<Origin>,
+    /// The allocas that have lifetime markers.
+    scoped: FxHashSet<Origin>,
+    effects: SecondaryMap<InstId, Effects>,
+    touches: Vec<Touch>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Effects {
+    behaviour: Behaviour,
+    /// A range of `Facts::touches`.
+    touches: (u32, u32),
+}
+
+impl<'a> Facts<'a> {
+    pub(crate) fn new(context: &'a Context<'a>, function: &'a Function, body: &'a Body) -> Self {
+        Self::derive(context, function, Cow::Borrowed(body))
+    }
+
+    /// Edits keep the facts true, but deriving them afresh makes them sharper.
+    pub(crate) fn refresh(&mut self) {
+        *self = Self::derive(self.context, self.function, std::mem::take(&mut self.body));
+    }
+
+    fn derive(context: &'a Context<'a>, function: &'a Function, body: Cow<'a, Body>) -> Self {
+        let count = body.inst_count();
+        let mut facts = Self {
+            context,
+            module: context.module,
+            function,
+            cfg: Cfg::new(&body),
+            body,
+            addresses: SecondaryMap::with_capacity(count),
+            origins: SecondaryMap::with_capacity(count),
+            ranks: SecondaryMap::with_default(Rank::MAX),
+            escapes: FxHashMap::default(),
+            returned: FxHashSet::default(),
+            scoped: FxHashSet::default(),
+            effects: SecondaryMap::with_capacity(count),
+            touches: Vec::new(),
+        };
+        let reachable = facts.rank_instructions();
+        let mut seen: SecondaryMap<InstId, bool> = SecondaryMap::with_capacity(count);
+        for &inst in &reachable {
+            facts.record_pointer(inst, |parent| seen[parent]);
+            seen[inst] = true;
+        }
+        facts.correct_origins(&reachable);
+        facts.find_escapes(&reachable);
+        reachable.iter().for_each(|&inst| facts.record_effects(inst));
+        facts
+    }
+
+    /// Gives the reachable instructions, each after its operands, phis aside.
+    fn rank_instructions(&mut self) -> Vec<InstId> {
+        let mut reachable = Vec::with_capacity(self.body.inst_count());
+        let (mut rank, mut component) = (0, None);
+        for (block, place) in self.cfg.by_component() {
+            rank += Rank::from(component.replace(place.component) != Some(place.component));
+            for inst in self.body.insts_of(block) {
+                rank += Rank::from(!place.in_cycle);
+                self.ranks[inst] = rank;
+                reachable.push(inst);
+            }
+        }
+        reachable
+    }
+
+    fn record_pointer(&mut self, inst: InstId, known: impl Fn(InstId) -> bool) {
+        if self.is_pointer(Value::Inst(inst)) {
+            self.addresses[inst] = self.derive_address(inst);
+            self.origins[inst] = self.guess_origin(inst, known);
+        }
+    }
+
+    fn record_effects(&mut self, inst: InstId) {
+        let mut touches = std::mem::take(&mut self.touches);
+        let start = touches.len() as u32;
+        let behaviour = self.derive_effects(inst, &mut touches);
+        self.effects[inst] = Effects { behaviour, touches: (start, touches.len() as u32) };
+        self.touches = touches;
+    }
+
+    pub fn body(&self) -> &Body {
+        &self.body
+    }
+
+    pub fn cfg(&self) -> &Cfg {
+        &self.cfg
+    }
+
+    pub fn behaviour(&self, inst: InstId) -> Behaviour {
+        self.effects[inst].behaviour
+    }
+
+    pub fn touches(&self, inst: InstId) -> &[Touch] {
+        let (start, end) = self.effects[inst].touches;
+        &self.touches[start as usize..end as usize]
+    }
+
+    pub fn attributes(&self) -> &Attributes {
+        &self.module.attributes[self.function.attributes.function]
+    }
+
+    pub fn metadata(&self, inst: InstId) -> Option<&Metadata> {
+        Some(&self.module.metadata[self.body[inst].metadata?])
+    }
+
+    pub fn type_of(&self, value: Value) -> &Type {
+        &self.module.types[self.module.type_of(self.function, &self.body, value)]
+    }
+
+    fn is_pointer(&self, value: Value) -> bool {
+        matches!(self.type_of(value).kind, TypeKind::Pointer { .. })
+    }
+
+    pub fn has_lifetime_markers(&self, origin: Origin) -> bool {
+        self.scoped.contains(&origin)
+    }
+
+    /// Adds an instruction. A phi must come empty and be filled later, which leaves it without an origin, like the
+    /// load that it replaces.
+    pub(crate) fn insert(&mut self, block: BlockId, next: Option<InstId>, op: Op, ty: TypeId) -> InstId {
+        let inst = self.body.to_mut().insert(block, next, Inst { op, ty, metadata: None });
+        self.record_pointer(inst, |_| true);
+        self.record_effects(inst);
+        inst
+    }
+
+    /// Fills a phi, or turns a load into a copy.
+    pub(crate) fn rewrite(&mut self, inst: InstId, op: Op) {
+        self.body.to_mut()[inst].op = op;
+        self.effects[inst] = Effects::default();
+        self.addresses[inst] = self.derive_address(inst).filter(|_| self.is_pointer(Value::Inst(inst)));
+    }
+
+    pub(crate) fn remove(&mut self, inst: InstId) {
+        self.body.to_mut().remove(inst);
+    }
+
+    /// Routes every edge from `from` to `to` through a new block. Gives that block, and the phis of `to`.
+    pub(crate) fn split_edge(&mut self, from: BlockId, to: BlockId) -> (BlockId, Vec<InstId>) {
+        let body = self.body.to_mut();
+        let middle = body.add_block(vec![to]);
+        body.successors_mut(from).iter_mut().filter(|target| **target == to).for_each(|target| *target = middle);
+        self.cfg.split_edge(from, middle, to);
+        let phis: Vec<_> = body.insts_of(to).filter(|&inst| matches!(body[inst].op, Op::Phi(_))).collect();
+        for &phi in &phis {
+            if let Op::Phi(incoming) = &mut body[phi].op
+                && let Some(&(_, value)) = incoming.iter().find(|&&(block, _)| block == from)
+            {
+                incoming.retain(|&(block, _)| block != from);
+                incoming.push((middle, value));
+            }
+        }
+        self.insert(middle, None, Op::Jump, Module::VOID);
+        (middle, phis)
+    }
+}

@@ -1,0 +1,162 @@
+//! Which object a pointer is based on, and from when on other code can reach that object.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use super::{Facts, Library};
+use crate::ir::*;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// Any object that has escaped, or none.
+    #[default]
+    Unknown,
+    Argument(u32),
+    Global(ConstId),
+    Stack(InstId),
+    /// The result of a `noalias` call.
+    Heap(InstId),
+}
+
+/// An order on instructions such that control never goes from a higher rank to a lower one. A cycle has one rank.
+pub(super) type Rank = u32;
+
+impl Facts<'_> {
+    pub fn origin(&self, pointer: Value) -> Origin {
+        match pointer {
+            Value::Inst(inst) => self.origins[inst],
+            Value::Argument(index) => Origin::Argument(index),
+            Value::Constant(constant) => match self.module.constants[constant].kind {
+                ConstantKind::Global(_) => Origin::Global(constant),
+                ConstantKind::Offset { base, .. } => self.origin(Value::Constant(base)),
+                _ => Origin::Unknown,
+            },
+        }
+    }
+
+    pub fn global(&self, origin: Origin) -> Option<&Global> {
+        let Origin::Global(constant) = origin else { return None };
+        let ConstantKind::Global(global) = self.module.constants[constant].kind else { return None };
+        Some(&self.module.globals[global])
+    }
+
+    pub fn parameter(&self, index: u32) -> &Attributes {
+        &self.module.attributes[self.function.attributes.parameters[index as usize]]
+    }
+
+    /// Whether the function starts out with the only pointer to the object.
+    pub(super) fn is_local(&self, origin: Origin) -> bool {
+        match origin {
+            Origin::Stack(_) | Origin::Heap(_) => true,
+            Origin::Argument(index) => self.parameter(index).has(Attribute::NoAlias),
+            Origin::Unknown | Origin::Global(_) => false,
+        }
+    }
+
+    /// Whether the object is local, and neither `inst` nor anything before it lets a pointer to it out.
+    pub fn is_private_at(&self, origin: Origin, inst: InstId) -> bool {
+        self.is_local(origin) && self.escapes.get(&origin).is_none_or(|&escape| self.ranks[inst] < escape)
+    }
+
+    /// Whether the function allocates the object and never lets a pointer to it out.
+    pub fn is_always_private(&self, origin: Origin) -> bool {
+        matches!(origin, Origin::Stack(_) | Origin::Heap(_))
+            && !self.escapes.contains_key(&origin)
+            && !self.returned.contains(&origin)
+    }
+
+    /// Visits the pointers that an instruction's result is based on, if it only derives one pointer from others.
+    fn for_each_parent(&self, inst: InstId, mut visit: impl FnMut(Value)) {
+        match &self.body[inst].op {
+            Op::Gep { base: parent, .. } | Op::Copy(parent) => visit(*parent),
+            Op::Select { if_true, if_false, .. } => [*if_true, *if_false].into_iter().for_each(visit),
+            Op::Phi(incoming) => incoming.iter().for_each(|&(_, value)| visit(value)),
+            Op::Call(call) => self.thread_local_of(call).into_iter().for_each(visit),
+            _ => {}
+        }
+    }
+
+    /// The origin of an instruction's result, taken on trust from one parent that is already `known`.
+    pub(super) fn guess_origin(&self, inst: InstId, known: impl Fn(InstId) -> bool) -> Origin {
+        match &self.body[inst].op {
+            _ if !self.is_pointer(Value::Inst(inst)) => Origin::Unknown,
+            Op::Alloca { .. } => Origin::Stack(inst),
+            Op::Call(call) if self.context.result_flags(call).contains(Attribute::NoAlias) => Origin::Heap(inst),
+            _ => {
+                let mut guess = Origin::Unknown;
+                self.for_each_parent(inst, |parent| {
+                    if !matches!(parent, Value::Inst(parent) if !known(parent)) {
+                        guess = self.origin(parent);
+                    }
+                });
+                guess
+            }
+        }
+    }
+
+    /// Makes `Unknown` every guess that some parent contradicts, and all that is derived from it.
+    pub(super) fn correct_origins(&mut self, reachable: &[InstId]) {
+        let mut children: SecondaryMap<InstId, Vec<InstId>> = SecondaryMap::new();
+        let mut wrong = Vec::new();
+        for &inst in reachable.iter().filter(|&&inst| self.origins[inst] != Origin::Unknown) {
+            self.for_each_parent(inst, |parent| match parent {
+                _ if self.origin(parent) != self.origins[inst] => wrong.push(inst),
+                Value::Inst(parent) => children[parent].push(inst),
+                _ => {}
+            });
+        }
+        while let Some(inst) = wrong.pop() {
+            self.origins[inst] = Origin::Unknown;
+            wrong.append(&mut children[inst]);
+        }
+    }
+
+    pub(super) fn find_escapes(&mut self, reachable: &[InstId]) {
+        let mut escapes: FxHashMap<Origin, Rank> = FxHashMap::default();
+        for &inst in reachable {
+            self.for_each_captured(inst, |pointer| {
+                let origin = self.origin(pointer);
+                if self.is_local(origin) && self.is_pointer(pointer) {
+                    let earliest = escapes.entry(origin).or_insert(Rank::MAX);
+                    *earliest = self.ranks[inst].min(*earliest);
+                }
+            });
+            match &self.body[inst].op {
+                Op::Return(Some(pointer)) => drop(self.returned.insert(self.origin(*pointer))),
+                Op::Call(call)
+                    if matches!(self.context.library(call), Some(Library::LifetimeStart | Library::LifetimeEnd)) =>
+                {
+                    self.scoped.insert(self.origin(call.arguments[0]));
+                }
+                _ => {}
+            }
+        }
+        self.escapes = escapes;
+    }
+
+    /// Visits the operands whose provenance may outlive the instruction in something that has no origin of theirs.
+    fn for_each_captured(&self, inst: InstId, mut visit: impl FnMut(Value)) {
+        let op = &self.body[inst].op;
+        match op {
+            _ if op.access().is_some_and(|access| access.volatile) => op.for_each_operand(visit),
+            Op::Load { .. } | Op::Compare { .. } | Op::Return(_) => {}
+            Op::Store { value, .. } | Op::Rmw { value, .. } => visit(*value),
+            Op::CmpXchg { expected, new, .. } => [*expected, *new].into_iter().for_each(visit),
+            Op::Gep { .. } | Op::Copy(_) | Op::Select { .. } | Op::Phi(_) if self.origins[inst] != Origin::Unknown => {}
+            Op::Call(call) if self.context.library(call) == Some(Library::Inert) => {}
+            Op::Call(call)
+                if call.bundles.is_none() && matches!(call.callee, Callee::Direct(_) | Callee::Indirect(_)) =>
+            {
+                if let Callee::Indirect(target) = call.callee {
+                    visit(target);
+                }
+                for (index, &argument) in call.arguments.iter().enumerate() {
+                    if !self.context.parameter_flags(call, index).contains(Attribute::CapturesNoProvenance) {
+                        visit(argument);
+                    }
+                }
+            }
+            _ => op.for_each_operand(visit),
+        }
+    }
+}
