@@ -1,0 +1,167 @@
+//! Store-to-load and load-to-load forwarding: one analysis, with different sources.
+
+use rustc_hash::FxHashMap;
+use seqopt_kernel::certificate::{Edit, Introduction, Known, Source};
+use seqopt_kernel::facts::Facts;
+use seqopt_kernel::ir::*;
+use seqopt_kernel::rules::{Forwarding, Fuel, Knowledge, Obstacle, Supply, neighbours};
+
+use crate::footprints::Footprints;
+use crate::search::{Region, Visit, search};
+use crate::step::{Step, Subject};
+use crate::{Finding, near_miss};
+
+/// Forwards the loads that have a store as their source on every path.
+pub fn stores_to_loads(step: &mut Step) {
+    run(step, is_store, true);
+}
+
+/// Forwards the loads that have a load as their source on some path. Forwarding a pointer can uncover a load whose
+/// sources are all stores; `after_slf` allows those too.
+pub fn loads_to_loads(step: &mut Step, after_slf: bool) {
+    run(step, |_, _| true, after_slf);
+}
+
+fn is_store(facts: &Facts, inst: InstId) -> bool {
+    matches!(facts.body()[inst].op, Op::Store { .. })
+}
+
+fn run(step: &mut Step, is_source: fn(&Facts, InstId) -> bool, stores_suffice: bool) {
+    // Some path to a load takes no back edge, so one of its sources comes earlier in this order.
+    let mut earlier = Footprints::default();
+    for inst in step.memory_insts() {
+        let Some(subject) = step.subject(inst) else { continue };
+        let has_partner = subject.stored.is_none() && earlier.may_cover(&subject.location);
+        if !(has_partner && try_forward(step, &subject, is_source, stores_suffice)) && is_source(step.facts(), inst) {
+            earlier.add_location(&subject.location);
+        }
+    }
+}
+
+fn try_forward(step: &mut Step, load: &Subject, is_source: fn(&Facts, InstId) -> bool, stores_suffice: bool) -> bool {
+    let found = step.budget.spend(|fuel| {
+        let facts = step.facts();
+        let rule = Forwarding {
+            facts,
+            location: load.location,
+            sources: &|inst| is_source(facts, inst),
+            introduced: &|_, _| false,
+        };
+        let region = search(&rule, load.start, fuel)?;
+        let wanted = stores_suffice || region.settlers().any(|source| source != load.inst && !is_store(facts, source));
+        wanted.then(|| edit(&rule, load, &region, Vec::new(), fuel)).transpose()
+    });
+    match found {
+        Ok(edit) => edit
+            .is_some_and(|edit| step.propose(load.inst, edit, |crossed_atomic| Finding::Forwarded { crossed_atomic })),
+        Err(_) => {
+            step.explain(load.inst, |facts, fuel| {
+                let sources = &|inst| is_source(facts, inst);
+                diagnose(&Forwarding { facts, location: load.location, sources, introduced: &|_, _| false }, load, fuel)
+            });
+            false
+        }
+    }
+}
+
+pub fn diagnose(rule: &Forwarding, load: &Subject, fuel: &Fuel) -> Result<Finding, Obstacle> {
+    near_miss::diagnose(rule, load.start, &|inst| (rule.sources)(inst) && rule.supply(inst).is_some(), fuel)
+}
+
+/// The edit for a successful search. `introduce` has one entry for each of the region's settling edges.
+pub fn edit(
+    rule: &Forwarding,
+    load: &Subject,
+    region: &Region<Knowledge>,
+    introduce: Vec<Introduction>,
+    fuel: &Fuel,
+) -> Result<Edit, Obstacle> {
+    let mut values = Values { rule, load, region, entries: FxHashMap::default(), names: FxHashMap::default() };
+    let value = match region.start_settled_by {
+        Some(source) => Source::Access(source),
+        None => {
+            values.place_phis(fuel)?;
+            values.resolve(Source::Phi(load.start.block()))
+        }
+    };
+    let known = |&(block, visit): &(BlockId, Visit<Knowledge>)| {
+        let value = visit.settled_by.map_or_else(|| values.resolve(Source::Phi(block)), Source::Access);
+        Known { block, state: visit.need, value }
+    };
+    let invariant = region.blocks.iter().map(known).collect();
+    Ok(Edit::Forward { load: load.inst, value, invariant, introduce })
+}
+
+/// SSA construction over a region. Every block that the walk left starts with a phi, and trivial phis are then
+/// replaced by their one value.
+struct Values<'a> {
+    rule: &'a Forwarding<'a>,
+    load: &'a Subject,
+    region: &'a Region<Knowledge>,
+    /// What replaces each trivial phi.
+    entries: FxHashMap<BlockId, Source>,
+    /// One name for all the sources that supply the same value.
+    names: FxHashMap<Supply, InstId>,
+}
+
+impl Values<'_> {
+    fn place_phis(&mut self, fuel: &Fuel) -> Result<(), Obstacle> {
+        let cfg = self.rule.facts.cfg();
+        let traversed =
+            self.region.blocks.iter().filter(|(_, visit)| visit.settled_by.is_none()).map(|&(block, _)| block);
+        let mut blocks: Vec<BlockId> = traversed.chain([self.load.start.block()]).collect();
+        blocks.sort_unstable_by_key(|&block| cfg.place(block).map(|place| place.order));
+        blocks.dedup();
+        let incoming = |block| (block, neighbours(self.rule, block).map(|from| self.on_edge(from, block)).collect());
+        let mut phis: Vec<(BlockId, Vec<Source>)> = blocks.into_iter().map(incoming).collect();
+        loop {
+            let count = phis.len();
+            fuel.burn(phis.iter().map(|(_, incoming)| incoming.len()).sum())?;
+            phis.retain(|(block, incoming)| {
+                let resolved: Vec<Source> = incoming.iter().map(|&value| self.resolve(value)).collect();
+                let mut others = resolved.into_iter().filter(|&value| value != Source::Phi(*block));
+                let only = others.next().filter(|&first| others.all(|value| value == first));
+                self.entries.extend(only.map(|only| (*block, only)));
+                only.is_none()
+            });
+            if phis.len() == count {
+                return Ok(());
+            }
+            // Inner loops fall first in this direction, and chains of joins in the other.
+            phis.reverse();
+        }
+    }
+
+    fn on_edge(&mut self, from: BlockId, to: BlockId) -> Source {
+        if let Ok(position) = self.region.settling_edges.binary_search(&(to, from)) {
+            return Source::Introduced(position as u32);
+        }
+        let index = self.region.blocks.partition_point(|&(block, _)| block < from);
+        match self.region.blocks[index].1.settled_by {
+            None => Source::Phi(from),
+            Some(source) if source == self.load.inst => Source::Phi(self.load.start.block()),
+            Some(source) => match self.rule.supply(source) {
+                Some((supply, _)) => Source::Access(*self.names.entry(supply).or_insert(source)),
+                None => Source::Access(source),
+            },
+        }
+    }
+
+    /// Follows replacements, and shortens the chain for next time.
+    fn resolve(&mut self, start: Source) -> Source {
+        let next = |entries: &FxHashMap<BlockId, Source>, value| match value {
+            Source::Phi(block) => entries.get(&block).map(|&next| (block, next)),
+            _ => None,
+        };
+        let mut end = start;
+        while let Some((_, value)) = next(&self.entries, end) {
+            end = value;
+        }
+        let mut cursor = start;
+        while let Some((block, value)) = next(&self.entries, cursor) {
+            self.entries.insert(block, end);
+            cursor = value;
+        }
+        end
+    }
+}

@@ -1,0 +1,60 @@
+//! What the passes report.
+
+use rustc_hash::FxHashSet;
+use seqopt_kernel::certificate::Pass;
+use seqopt_kernel::ir::InstId;
+use seqopt_kernel::rules::Obstacle;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Remark {
+    pub pass: Pass,
+    /// None if it is about the whole function.
+    pub inst: Option<InstId>,
+    pub finding: Finding,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finding {
+    Forwarded {
+        crossed_atomic: bool,
+    },
+    Hoisted {
+        crossed_atomic: bool,
+    },
+    DeadStore {
+        crossed_atomic: bool,
+    },
+    RedundantStore {
+        crossed_atomic: bool,
+    },
+    MadeRelease,
+    MadeAcquire,
+    Branched,
+    TaggedStrong,
+    Private,
+    Fenced,
+    /// The access would go, but for the obstacle. `paired` is the acquire or release that makes it one.
+    NearMiss {
+        obstacle: Obstacle,
+        paired: Option<InstId>,
+    },
+    /// The load is invariant, but there is no place before the loop where it is known to be safe.
+    NoSafePlace(&'static str),
+    OverBudget,
+    LeftAlone(&'static str),
+    Unlowerable(&'static str),
+}
+
+/// Drops near misses for accesses that went after all, and those that repeat an earlier pass's.
+pub(crate) fn drop_outdated(remarks: &mut Vec<Remark>) {
+    use Finding::*;
+    let went = |remark: &&Remark| {
+        matches!(remark.finding, Forwarded { .. } | Hoisted { .. } | DeadStore { .. } | RedundantStore { .. })
+    };
+    let gone: FxHashSet<_> = remarks.iter().filter(went).map(|remark| remark.inst).collect();
+    let mut told = FxHashSet::default();
+    remarks.retain(|remark| {
+        !matches!(remark.finding, NearMiss { .. } | NoSafePlace(_))
+            || (!gone.contains(&remark.inst) && told.insert((remark.inst, remark.pass == Pass::Licm)))
+    });
+}

@@ -1,0 +1,126 @@
+//! One pass at work on one function: its budget, and its way to the checker.
+
+use std::cell::Cell;
+
+use seqopt_kernel::certificate::{Edit, Pass};
+use seqopt_kernel::check::{FunctionChecker, Rejection};
+use seqopt_kernel::facts::{Facts, Location};
+use seqopt_kernel::ir::*;
+use seqopt_kernel::rules::{Fuel, Obstacle, Start};
+
+use crate::{Finding, Remark};
+
+/// Work for a step: a small allowance for each search, and a pool, linear in the function's size, for longer ones.
+/// So a few hopeless searches cannot starve the easy ones.
+pub struct Budget {
+    pool: Cell<u64>,
+    overrun: Cell<bool>,
+}
+
+impl Budget {
+    const ALLOWANCE: u64 = 64;
+
+    fn new(facts: &Facts) -> Self {
+        let size = facts.body().inst_count() as u64;
+        let pool = (size * 1_000).min(1_000_000) + size * 16;
+        Self { pool: Cell::new(pool), overrun: Cell::new(false) }
+    }
+
+    pub fn spend<T>(&self, search: impl FnOnce(&Fuel) -> Result<T, Obstacle>) -> Result<T, Obstacle> {
+        let fuel = Fuel::new(self.pool.get() + Self::ALLOWANCE);
+        let result = search(&fuel);
+        self.pool.set(self.pool.get().min(fuel.left()));
+        self.overrun.set(self.overrun.get() || matches!(result, Err(Obstacle::Budget)));
+        result
+    }
+}
+
+pub struct Step<'s, 'a> {
+    pub checker: &'s mut FunctionChecker<'a>,
+    pub budget: Budget,
+    /// A budget of its own, so that remarks cannot change the edits. None if nobody reads them.
+    pub explaining: Option<Budget>,
+    pass: Pass,
+    edits: Vec<Edit>,
+    remarks: &'s mut Vec<Remark>,
+    rejections: &'s mut Vec<Rejection>,
+}
+
+/// A plain load or store.
+#[derive(Clone, Copy)]
+pub struct Subject {
+    pub inst: InstId,
+    pub start: Start,
+    pub location: Location,
+    /// None for a load.
+    pub stored: Option<Value>,
+}
+
+impl<'s, 'a> Step<'s, 'a> {
+    pub fn new(
+        checker: &'s mut FunctionChecker<'a>,
+        pass: Pass,
+        explain: bool,
+        remarks: &'s mut Vec<Remark>,
+        rejections: &'s mut Vec<Rejection>,
+    ) -> Self {
+        let (budget, explaining) = (Budget::new(checker.facts()), explain.then(|| Budget::new(checker.facts())));
+        Self { checker, budget, explaining, pass, edits: Vec::new(), remarks, rejections }
+    }
+
+    pub fn facts(&self) -> &Facts<'a> {
+        self.checker.facts()
+    }
+
+    /// The reachable instructions that touch memory, in reverse postorder.
+    pub fn memory_insts(&self) -> Vec<InstId> {
+        let facts = self.facts();
+        let insts = facts.cfg().reverse_postorder().iter().flat_map(|&block| facts.body().insts_of(block));
+        insts.filter(|&inst| !facts.touches(inst).is_empty()).collect()
+    }
+
+    pub fn subject(&self, inst: InstId) -> Option<Subject> {
+        let facts = self.facts();
+        let start = Start::Beside(facts.body().block_of(inst)?, inst);
+        let location =
+            facts.location(inst).filter(|location| facts.module.types[location.access.ty].kind != TypeKind::Other)?;
+        let stored =
+            if let Op::Store { value, .. } = facts.body()[inst].op { Some(facts.resolve(value)) } else { None };
+        Some(Subject { inst, start, location, stored })
+    }
+
+    /// Submits an edit of `inst`. `finding` describes it, given whether it crossed an atomic.
+    pub fn propose(&mut self, inst: InstId, edit: Edit, finding: impl FnOnce(bool) -> Finding) -> bool {
+        let verdict = self.checker.submit(&edit);
+        let accepted = verdict.is_ok();
+        match verdict {
+            Ok(crossed_atomic) => {
+                self.edits.push(edit);
+                if self.explaining.is_some() {
+                    self.remark(Some(inst), finding(crossed_atomic));
+                }
+            }
+            Err(rejection) => self.rejections.push(rejection),
+        }
+        accepted
+    }
+
+    pub fn remark(&mut self, inst: Option<InstId>, finding: Finding) {
+        self.remarks.push(Remark { pass: self.pass, inst, finding });
+    }
+
+    /// Remarks on `inst`, if remarks are wanted and `diagnose` finds something to say.
+    pub fn explain(&mut self, inst: InstId, diagnose: impl FnOnce(&Facts, &Fuel) -> Result<Finding, Obstacle>) {
+        let finding = self.explaining.as_ref().map(|budget| budget.spend(|fuel| diagnose(self.facts(), fuel)));
+        if let Some(Ok(finding)) = finding {
+            self.remark(Some(inst), finding);
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Edit> {
+        if self.budget.overrun.get() {
+            self.remark(None, Finding::OverBudget);
+        }
+        self.edits
+    }
+}
