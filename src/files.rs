@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
-use crate::llvm::LlvmModule;
+use crate::llvm::{Format, LlvmModule};
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
@@ -67,6 +67,15 @@ impl Output {
         Ok(output)
     }
 
+    pub fn with_module(path: &Path, module: &LlvmModule, format: Format) -> Result<Self> {
+        if format == Format::Bitcode {
+            return Self::with_bytes(path, &module.to_bytes(format));
+        }
+        let output = Self::create(path)?;
+        module.print_to(output.staging_path()).with_context(|| cannot_write(path))?;
+        Ok(output)
+    }
+
     /// Whether the path is, or will be, a regular file with a name of its own.
     pub fn is_file(path: &Path) -> bool {
         let stream = is_standard_stream(path)
@@ -82,7 +91,7 @@ impl Output {
             return Ok(Self { path: path.to_owned(), temporary: NamedTempFile::new()?, replaces: None });
         }
         // A symbolic link stays, and its target is replaced.
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let target = real_path(path)?;
         let folder = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
         let mut builder = tempfile::Builder::new();
         let temporary =
@@ -114,6 +123,11 @@ impl Output {
         };
         result.with_context(|| cannot_write(&self.path))
     }
+}
+
+/// An absolute path, with links followed if the file exists.
+pub fn real_path(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
 }
 
 pub fn cannot_write(path: &Path) -> String {

@@ -1,6 +1,12 @@
 //! seqopt optimises plain loads and stores across atomics in LLVM IR, lowers relaxed writes, and certifies both.
 
+pub mod certificate;
+pub mod check;
 pub mod commands;
 mod explore;
 pub mod files;
 pub mod llvm;
+pub mod options;
+pub mod pipeline;
+pub mod remarks;
+pub mod statistics;

@@ -1,5 +1,6 @@
 //! The command line, one file a subcommand.
 
+mod check;
 mod explore;
 mod optimise;
 
@@ -21,6 +22,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Verify the certificate of a run
+    Check(check::Arguments),
     /// Show what a concurrent test can do under a memory model
     Explore(explore::Arguments),
 }
@@ -42,6 +45,13 @@ impl From<Status> for ExitCode {
 
 /// Runs a command line, the program's name first.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let mut arguments: Vec<OsString> = arguments.into_iter().collect();
+    // A subcommand's words are its own: they may be a compiler's.
+    if !arguments.get(1).and_then(|word| word.to_str()).is_some_and(Command::has_subcommand) {
+        for word in &mut arguments {
+            *word = word.to_str().and_then(crate::options::respell).map_or(word.clone(), OsString::from);
+        }
+    }
     let cli = Cli::parse_from(arguments);
     crate::llvm::configure_process();
     dispatch(cli).unwrap_or_else(|error| {
@@ -52,6 +62,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {
     match cli.command {
+        Some(Command::Check(arguments)) => check::run(&arguments).map(ExitCode::from),
         Some(Command::Explore(arguments)) => explore::run(&arguments).map(ExitCode::from),
         None => optimise::run(&cli.optimise).map(ExitCode::from),
     }

@@ -11,6 +11,8 @@ mod load;
 mod module;
 mod process;
 mod raw;
+mod write_back;
+mod write_lowering;
 
 pub use lift::Lifted;
 pub use listing::{Listing, SourceLocation};

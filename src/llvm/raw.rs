@@ -118,3 +118,16 @@ pub fn integer(value: LLVMValueRef) -> Option<u128> {
         }
     }
 }
+
+pub fn set_name(value: LLVMValueRef, name: &str) {
+    unsafe { LLVMSetValueName2(value, name.as_ptr().cast(), name.len()) }
+}
+
+pub fn add_incoming(phi: LLVMValueRef, mut block: LLVMBasicBlockRef, mut value: LLVMValueRef) {
+    unsafe { LLVMAddIncoming(phi, &mut value, &mut block, 1) }
+}
+
+pub fn function_verifies(function: LLVMValueRef) -> bool {
+    use llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyFunction};
+    unsafe { LLVMVerifyFunction(function, LLVMVerifierFailureAction::LLVMReturnStatusAction) == 0 }
+}

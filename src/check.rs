@@ -1,0 +1,111 @@
+//! Verifies a stored certificate: replays its edits on the input through the checker, and compares with the output.
+
+use anyhow::Result;
+use rayon::prelude::*;
+use seqopt_kernel::certificate::Certificate;
+use seqopt_kernel::check::{Checker, Rejection, Tally};
+
+use crate::files::{Input, digest};
+use crate::llvm::{Format, LlvmModule};
+
+#[derive(Debug)]
+pub enum Verdict {
+    /// With a tally for each step.
+    Certified(Vec<Tally>),
+    /// With the reason.
+    Refused(String),
+}
+
+/// An error means that a file cannot be used at all.
+pub fn check(input: Input, output: Input, certificate: &Certificate) -> Result<Verdict> {
+    let digests = rayon::join(|| digest(&input.bytes[..]), || digest(&output.bytes[..]));
+    let files = [
+        (&input, digests.0?, &certificate.input_sha256, "input"),
+        (&output, digests.1?, &certificate.output_sha256, "output"),
+    ];
+    let stranger = files.iter().find(|(_, actual, claimed, _)| actual != *claimed);
+    let stranger =
+        stranger.map(|(file, .., role)| format!("{} is not the certificate's {role}: its SHA-256 differs", file.name));
+    let mut module = input.load()?;
+    if let Some(reason) = stranger {
+        return Ok(Verdict::Refused(reason));
+    }
+
+    let lifted = module.lift();
+    let checker = Checker::new(&lifted.module, &certificate.options);
+    let replayed = checker.scripts(&certificate.steps).and_then(|scripts| {
+        let results: Vec<Result<_, Rejection>> = scripts.par_iter().map(|script| checker.replay(script)).collect();
+        checker.conclude(results.into_iter().collect::<Result<_, _>>()?)
+    });
+    let (accepted, tallies) = match replayed {
+        Ok(replayed) => replayed,
+        Err(rejection) => return Ok(Verdict::Refused(rejection.to_string())),
+    };
+    lifted.write_back(&accepted)?;
+
+    let name = output.name.clone();
+    Ok(match difference(&module, output)? {
+        None => Verdict::Certified(tallies),
+        Some(difference) => Verdict::Refused(format!("{name} is not what the certificate's edits give: {difference}")),
+    })
+}
+
+/// Where `output` first differs from `expected`, apart from comments and the name of the file that it was read from.
+fn difference(expected: &LlvmModule, output: Input) -> Result<Option<String>> {
+    let format = Format::of(&output.bytes);
+    let expected_bytes = expected.to_bytes(format);
+    if without_module_id(&expected_bytes) == without_module_id(&output.bytes) {
+        return Ok(None);
+    }
+    // Both go through the reader, which settles what serialising leaves open, such as the order of uses.
+    let name = output.name.clone();
+    let actual = output.load()?;
+    let mut reread = LlvmModule::load(&name, expected_bytes)?;
+    if expected.source_file_name() == expected.identifier() {
+        reread.set_source_file_name(&actual.source_file_name());
+    }
+    let (expected, actual) = (reread.to_bytes(Format::Text), actual.to_bytes(Format::Text));
+    let (mut expected, mut actual) = (code_lines(&expected), code_lines(&actual));
+    let mut function = None;
+    loop {
+        match (expected.next(), actual.next()) {
+            (None, None) => return Ok(None),
+            (Some(line), Some(other)) if line == other => function = enclosing_function(line, function),
+            (line, other) => {
+                let show = |line: Option<&[u8]>| {
+                    line.map_or("the end".into(), |line| format!("`{}`", String::from_utf8_lossy(line).trim()))
+                };
+                let place =
+                    function.map(|name| format!("in function {}, ", String::from_utf8_lossy(name))).unwrap_or_default();
+                return Ok(Some(format!("{place}expected {} and found {}", show(line), show(other))));
+            }
+        }
+    }
+}
+
+/// Drops the comment that opens printed text. For LLVM either line break ends it.
+fn without_module_id(bytes: &[u8]) -> &[u8] {
+    let end = bytes.iter().position(|byte| b"\r\n".contains(byte)).filter(|_| bytes.starts_with(b"; ModuleID"));
+    &bytes[end.unwrap_or(0)..]
+}
+
+/// The lines of a printed module, less their comments.
+fn code_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| byte == b'\n').map(|line| {
+        // Quotes inside names and strings are printed as escapes, so every quote opens or closes one.
+        let mut quoted = false;
+        let comment = line.iter().position(|&byte| {
+            quoted ^= byte == b'"';
+            byte == b';' && !quoted
+        });
+        &line[..comment.unwrap_or(line.len())]
+    })
+}
+
+fn enclosing_function<'a>(line: &'a [u8], current: Option<&'a [u8]>) -> Option<&'a [u8]> {
+    if !line.starts_with(b"define ") {
+        return current.filter(|_| line != b"}");
+    }
+    let name = &line[line.iter().position(|&byte| byte == b'@')?..];
+    name.split(|&byte| byte == b'(').next()
+}

@@ -1,0 +1,121 @@
+//! Write-back of the changes that lowering makes.
+
+use std::ptr::null_mut;
+
+use llvm_sys::core::*;
+use llvm_sys::debuginfo::LLVMInstructionGetDebugLoc;
+use llvm_sys::prelude::*;
+use llvm_sys::{LLVMAtomicOrdering, LLVMAttributeFunctionIndex, LLVMInlineAsmDialect, LLVMIntPredicate, LLVMTypeKind};
+use seqopt_kernel::ir::Ordering;
+use seqopt_kernel::rules::lowering::{FakeBranch, c_order};
+
+use super::raw;
+use super::write_back::{UNNAMED, Writer};
+
+impl Writer<'_> {
+    pub fn set_ordering(&self, inst: LLVMValueRef, ordering: Ordering) {
+        use LLVMAtomicOrdering::*;
+        let ordering = match ordering {
+            Ordering::NotAtomic => LLVMAtomicOrderingNotAtomic,
+            Ordering::Unordered => LLVMAtomicOrderingUnordered,
+            Ordering::Monotonic => LLVMAtomicOrderingMonotonic,
+            Ordering::Acquire => LLVMAtomicOrderingAcquire,
+            Ordering::Release => LLVMAtomicOrderingRelease,
+            Ordering::AcqRel => LLVMAtomicOrderingAcquireRelease,
+            Ordering::SeqCst => LLVMAtomicOrderingSequentiallyConsistent,
+        };
+        unsafe {
+            if is_cmpxchg(inst) {
+                LLVMSetCmpXchgSuccessOrdering(inst, ordering)
+            } else {
+                LLVMSetOrdering(inst, ordering)
+            }
+        }
+    }
+
+    /// The builder folds this to a constant where the argument is one.
+    pub fn raise_order_argument(&self, call: LLVMValueRef, argument: u32, order: u64) {
+        unsafe {
+            LLVMPositionBuilderBefore(self.builder, call);
+            let old = raw::operand(call, argument);
+            let number = |number| LLVMConstInt(LLVMTypeOf(old), number, 0);
+            let weaker =
+                LLVMBuildICmp(self.builder, LLVMIntPredicate::LLVMIntULT, old, number(c_order::SEQ_CST), UNNAMED);
+            LLVMSetOperand(
+                call,
+                argument,
+                LLVMBuildSelect(self.builder, weaker, number(order), number(c_order::SEQ_CST), UNNAMED),
+            );
+        }
+    }
+
+    pub fn add_fake_branch(&self, rmw: LLVMValueRef, branch: FakeBranch) {
+        unsafe {
+            LLVMPositionBuilderBeforeInstrAndDbgRecords(self.builder, LLVMGetNextInstruction(rmw));
+            LLVMSetCurrentDebugLocation2(self.builder, LLVMInstructionGetDebugLoc(rmw));
+            let read = if is_cmpxchg(rmw) { LLVMBuildExtractValue(self.builder, rmw, 0, UNNAMED) } else { rmw };
+            let mut register = self.in_one_register(read);
+            let signature = LLVMFunctionType(LLVMVoidTypeInContext(self.context), &mut LLVMTypeOf(register), 1, 0);
+            let (template, constraints) = (branch.template, branch.constraints);
+            let (side_effects, align_stack, can_throw) = (1, 0, 0);
+            let assembly = LLVMGetInlineAsm(
+                signature,
+                template.as_ptr().cast(),
+                template.len(),
+                constraints.as_ptr().cast(),
+                constraints.len(),
+                side_effects,
+                align_stack,
+                LLVMInlineAsmDialect::LLVMInlineAsmDialectATT,
+                can_throw,
+            );
+            let call = LLVMBuildCall2(self.builder, signature, assembly, &mut register, 1, UNNAMED);
+            let nounwind = LLVMCreateEnumAttribute(self.context, raw::attribute_kind("nounwind"), 0);
+            LLVMAddCallSiteAttribute(call, LLVMAttributeFunctionIndex, nounwind);
+        }
+    }
+
+    /// An `i32` or `i64` that depends on every register that an atomic read of `value` fills.
+    fn in_one_register(&self, value: LLVMValueRef) -> LLVMValueRef {
+        let builder = self.builder;
+        unsafe {
+            let integer = self.bits_type(LLVMTypeOf(value));
+            let bits = match LLVMGetTypeKind(LLVMTypeOf(value)) {
+                LLVMTypeKind::LLVMPointerTypeKind => LLVMBuildPtrToInt(builder, value, integer, UNNAMED),
+                _ => LLVMBuildBitCast(builder, value, integer, UNNAMED),
+            };
+            match LLVMGetIntTypeWidth(integer) {
+                ..=32 => LLVMBuildZExt(builder, bits, LLVMInt32TypeInContext(self.context), UNNAMED),
+                ..=64 => bits,
+                _ => {
+                    let high = LLVMBuildLShr(builder, bits, LLVMConstInt(integer, 64, 0), UNNAMED);
+                    LLVMBuildTrunc(
+                        builder,
+                        LLVMBuildOr(builder, bits, high, UNNAMED),
+                        LLVMInt64TypeInContext(self.context),
+                        UNNAMED,
+                    )
+                }
+            }
+        }
+    }
+
+    pub fn tag_strong(&self, inst: LLVMValueRef) {
+        unsafe {
+            let empty = LLVMMetadataAsValue(self.context, LLVMMDNodeInContext2(self.context, null_mut(), 0));
+            LLVMSetMetadata(inst, raw::metadata_kind(self.context, "seqopt.strong"), empty);
+        }
+    }
+
+    pub fn drop_nosync(&self, call: Option<LLVMValueRef>) {
+        let nosync = raw::attribute_kind("nosync");
+        match call {
+            Some(call) => unsafe { LLVMRemoveCallSiteEnumAttribute(call, LLVMAttributeFunctionIndex, nosync) },
+            None => unsafe { LLVMRemoveEnumAttributeAtIndex(self.function, LLVMAttributeFunctionIndex, nosync) },
+        }
+    }
+}
+
+fn is_cmpxchg(inst: LLVMValueRef) -> bool {
+    !unsafe { LLVMIsAAtomicCmpXchgInst(inst) }.is_null()
+}

@@ -1,0 +1,42 @@
+//! Remarks, in words and with source lines.
+
+mod wording;
+mod yaml;
+
+pub(crate) use wording::describe;
+pub use yaml::to_yaml;
+
+use seqopt_kernel::certificate::Pass;
+
+use crate::llvm::SourceLocation;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    /// Whether the pass made an edit, or missed one.
+    pub passed: bool,
+    pub pass: Pass,
+    /// The kind of edit, or the cause of the miss.
+    pub name: &'static str,
+    pub function: String,
+    pub location: Option<SourceLocation>,
+    /// Their texts, joined, are the message.
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Argument {
+    /// `String` for plain words, else the role of the instruction that the text describes.
+    pub key: &'static str,
+    pub text: String,
+    pub location: Option<SourceLocation>,
+}
+
+impl Remark {
+    /// One line, as a compiler would print it. Without debug info it starts with the module's name.
+    pub fn as_diagnostic(&self, module: &str) -> String {
+        let place =
+            self.location.as_ref().map_or(module.to_owned(), |at| format!("{}:{}:{}", at.file, at.line, at.column));
+        let message: String = self.arguments.iter().map(|argument| argument.text.as_str()).collect();
+        format!("{place}: in function @{}: {message}", self.function.escape_debug())
+    }
+}

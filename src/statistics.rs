@@ -1,0 +1,84 @@
+//! Totals for each pass.
+
+use std::fmt;
+
+use seqopt_kernel::certificate::{Edit, Pass, Step};
+use seqopt_kernel::check::Tally;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    /// In the order in which the passes first ran.
+    pub passes: Vec<(Pass, Tally)>,
+    pub loads_introduced: usize,
+    pub lowering: LoweringCounts,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LoweringCounts {
+    pub made_release: usize,
+    pub made_acquire: usize,
+    pub fake_branches: usize,
+    pub tagged_strong: usize,
+    pub saved_by_fence: usize,
+    pub saved_as_private: usize,
+}
+
+impl Statistics {
+    pub fn new(steps: &[Step], tallies: &[Tally]) -> Self {
+        let mut statistics = Self::default();
+        statistics.add(steps, tallies);
+        statistics
+    }
+
+    /// Adds a module's steps, with the checker's tally for each.
+    pub fn add(&mut self, steps: &[Step], tallies: &[Tally]) {
+        for (step, tally) in steps.iter().zip(tallies) {
+            match self.passes.iter_mut().find(|(pass, _)| *pass == step.pass) {
+                Some((_, sum)) => *sum += *tally,
+                None => self.passes.push((step.pass, *tally)),
+            }
+            for edit in step.functions.iter().flat_map(|function| &function.edits) {
+                match edit {
+                    Edit::Forward { introduce, .. } => self.loads_introduced += introduce.len(),
+                    Edit::RedundantStore { .. } | Edit::DeadStore { .. } => {}
+                    Edit::Release(_) => self.lowering.made_release += 1,
+                    Edit::Acquire(_) => self.lowering.made_acquire += 1,
+                    Edit::Branch(_) => self.lowering.fake_branches += 1,
+                    Edit::Strong(_) => self.lowering.tagged_strong += 1,
+                    Edit::Fenced { .. } => self.lowering.saved_by_fence += 1,
+                    Edit::Private(_) => self.lowering.saved_as_private += 1,
+                }
+            }
+        }
+    }
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "{:<6}{:>8}{:>20}", "pass", "edits", "crossed an atomic")?;
+        for (pass, tally) in &self.passes {
+            write!(out, "{pass:<6}{:>8}{:>20}", tally.edits, tally.crossed_atomic)?;
+            let counts = self.lowering;
+            let details = match pass {
+                Pass::Licm => vec![(self.loads_introduced, "introduced")],
+                Pass::Lower => vec![
+                    (counts.made_release, "made release"),
+                    (counts.made_acquire, "made acquire"),
+                    (counts.fake_branches, "given a fake branch"),
+                    (counts.tagged_strong, "tagged strong"),
+                    (counts.saved_by_fence, "already fenced"),
+                    (counts.saved_as_private, "private"),
+                ],
+                _ => Vec::new(),
+            };
+            let details: Vec<_> =
+                details.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+            writeln!(
+                out,
+                "{}",
+                if details.is_empty() { String::new() } else { format!("   ({})", details.join(", ")) }
+            )?;
+        }
+        Ok(())
+    }
+}
