@@ -46,7 +46,7 @@ impl Default for Condition {
 impl Condition {
     /// Parses a condition on its own. Without a quantifier it means `exists`.
     pub fn parse(text: &str) -> Result<Self, SyntaxError> {
-        let mut tokens = Tokens::new(lexer::fragment(text)?);
+        let mut tokens = lexer::fragment(text)?;
         let quantifier = tokens.quantifier().unwrap_or(Quantifier::Exists);
         let proposition = tokens.proposition(&mut Vec::new())?;
         if !tokens.eat("") {
@@ -188,7 +188,8 @@ impl<'a> Tokens<'a> {
     fn item(&mut self, named: &mut Vec<Reference<'a>>) -> Result<String, SyntaxError> {
         let reference = self.reference()?;
         named.push(reference);
-        self.with_offset(reference.to_string())
+        // Only a module has structures, whose parts go by their offsets.
+        if self.is_fragment { self.with_offset(reference.to_string()) } else { Ok(reference.to_string()) }
     }
 
     /// `name`, or `name+4`.

@@ -72,7 +72,10 @@ impl Builder<'_> {
             (Form::Name, name) => Err(token.at.error(format!("`{name}` is a location's address: write `*{name}`"))),
             (Form::Unary, "*") => Ok(Variable::Memory(self.pointer(&operands[0])?)),
             (Form::Index, _) => {
-                let (base, index) = (self.pointer(&operands[0])?, self.value(&operands[1])?);
+                let mut parts = [self.value(&operands[0])?, self.value(&operands[1])?];
+                parts.sort_by_key(|part| !part.ty.is_pointer());
+                let [base, index] = parts;
+                let (base, index) = (self.as_pointer(base), self.convert(index, Type::LONG));
                 Ok(Variable::Memory(self.binary("+", base, index)))
             }
             _ => Err(token.at.error("expected a register or a location here")),
@@ -80,9 +83,12 @@ impl Builder<'_> {
     }
 
     pub fn pointer(&mut self, expression: &Expression) -> Translated {
-        let value = self.value(expression)?;
+        self.value(expression).map(|value| self.as_pointer(value))
+    }
+
+    fn as_pointer(&mut self, value: Operand) -> Operand {
         let ty = value.ty.pointee().pointer();
-        Ok(self.convert(value, ty))
+        self.convert(value, ty)
     }
 
     /// Memory is read plainly whatever its declared type, as in herd7.

@@ -47,7 +47,7 @@ struct Scanner<'a> {
 }
 
 /// The name of a test, and the tokens from the brace that opens its initial state.
-pub fn test(text: &str) -> Result<(String, Vec<Token<'_>>), SyntaxError> {
+pub fn test(text: &str) -> Result<(String, Tokens<'_>), SyntaxError> {
     let mut scanner = Scanner::new(text);
     scanner.skip_blanks(true)?;
     let at = scanner.at;
@@ -60,11 +60,11 @@ pub fn test(text: &str) -> Result<(String, Vec<Token<'_>>), SyntaxError> {
         return Err(scanner.at.error("expected the test's name"));
     }
     scanner.skip_description()?;
-    Ok((name.to_owned(), scanner.tokens()?))
+    Ok((name.to_owned(), Tokens { tokens: scanner.tokens()?, next: 0, depth: 0, is_fragment: false }))
 }
 
-pub fn fragment(text: &str) -> Result<Vec<Token<'_>>, SyntaxError> {
-    Scanner::new(text).tokens()
+pub fn fragment(text: &str) -> Result<Tokens<'_>, SyntaxError> {
+    Ok(Tokens { tokens: Scanner::new(text).tokens()?, next: 0, depth: 0, is_fragment: true })
 }
 
 impl<'a> Scanner<'a> {
@@ -175,17 +175,15 @@ impl<'a> Scanner<'a> {
 
 /// The tokens that a parser has yet to take.
 pub struct Tokens<'a> {
+    /// The last one marks the end.
     tokens: Vec<Token<'a>>,
     next: usize,
     depth: usize,
+    /// Whether they are a condition on its own rather than a test.
+    pub is_fragment: bool,
 }
 
 impl<'a> Tokens<'a> {
-    /// The last token marks the end.
-    pub fn new(tokens: Vec<Token<'a>>) -> Self {
-        Self { tokens, next: 0, depth: 0 }
-    }
-
     pub fn ahead(&self, distance: usize) -> Token<'a> {
         self.tokens[(self.next + distance).min(self.tokens.len() - 1)]
     }

@@ -53,8 +53,8 @@ struct Variable {
 /// Parses and checks a test. It may start with a byte-order mark, and its lines may end in CRLF.
 pub fn parse(bytes: &[u8]) -> Result<Litmus, SyntaxError> {
     let text = String::from_utf8_lossy(bytes);
-    let (name, tokens) = lexer::test(&text)?;
-    translate::test(name, lexer::Tokens::new(tokens).test()?)
+    let (name, mut tokens) = lexer::test(&text)?;
+    translate::test(name, tokens.test()?)
 }
 
 impl Litmus {

@@ -27,9 +27,12 @@ impl Drawing {
         }
         let node = |&index: &usize| format!("e{index} [label={}];", quote(&label(&self.events[index], layout)));
         let mut lines = vec![
-            format!("graph [label={}, labelloc=t, fontname=Helvetica, nodesep=1, ranksep=0.7];", quote(title)),
+            format!(
+                "graph [label={}, labelloc=t, fontname=Helvetica, nodesep=1.2, ranksep=0.7, splines=line];",
+                quote(title)
+            ),
             "node [shape=box, style=rounded, fontname=Helvetica];".to_owned(),
-            "edge [fontname=Helvetica, fontsize=11];".to_owned(),
+            "edge [fontname=Helvetica, fontsize=11, labeldistance=2.5];".to_owned(),
         ];
         for (thread, column) in &columns {
             let Some(thread) = *thread else {
@@ -48,11 +51,17 @@ impl Drawing {
             lines.push("}".to_owned());
         }
         for (from, to, name, colour) in self.edges().filter(|&(from, ..)| self.is_shown(from)) {
+            let (source, target) = (self.events[from].thread, self.events[to].thread);
+            let sides = match source.cmp(&target) {
+                _ if source.is_none() => "",
+                std::cmp::Ordering::Less => ", tailport=e, headport=w",
+                std::cmp::Ordering::Equal => "",
+                std::cmp::Ordering::Greater => ", tailport=w, headport=e",
+            };
             // Only the initial writes take part in the layout, so that threads stand side by side.
-            let ranks = self.events[from].thread.is_none();
-            lines.push(format!(
-                "e{from} -> e{to} [xlabel={name}, color={colour}, fontcolor={colour}, constraint={ranks}];"
-            ));
+            let ranks = source.is_none();
+            let style = format!("color={colour}, fontcolor={colour}, constraint={ranks}{sides}");
+            lines.push(format!("e{from} -> e{to} [taillabel={name}, {style}];"));
         }
         format!("digraph execution {{\n  {}\n}}\n", lines.join("\n  "))
     }

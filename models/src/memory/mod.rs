@@ -73,7 +73,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub const DEFAULT: Self = Self { loop_bound: 4, states: 1_000_000 };
+    pub const DEFAULT: Self = Self { loop_bound: 4, states: 2_000_000 };
 }
 
 /// The final value of each of a program's items, in their order.

@@ -53,7 +53,8 @@ pub fn explore(search: &mut Search, axioms: &dyn Axioms) -> Result<(), Stop> {
             coherence::complete(execution, &partial.frontier, axioms, search)?;
         } else if !partial.is_waiting(&search.threads) || judge(&execution, axioms, search)? {
             // Asking the model pays where it can keep a thread from running on with a value that it cannot read.
-            open.extend(partial.sources(&search.threads));
+            let threads = &search.threads;
+            open.extend(partial.sources(threads).or_else(|| partial.guesses(threads)).unwrap_or_default());
         }
     }
     Ok(())

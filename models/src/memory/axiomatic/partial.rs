@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::Execution;
 use super::relation::{MAX_EVENTS, Relation, Set, members};
 use crate::memory::Stop;
-use crate::memory::action::{ANONYMOUS, Access, Action, Event, Reply, Sources};
+use crate::memory::action::{ANONYMOUS, Access, AccessKind, Action, Event, Reply, Sources};
 use crate::memory::layout::Location;
 use crate::memory::threads::{NodeId, Threads};
 use crate::memory::word::Word;
@@ -167,9 +167,22 @@ impl Partial {
         Ok(true)
     }
 
-    /// The ways to decide a choice or a compare-exchange, if one is open.
+    /// The ways to decide a choice, or a compare-exchange that has both its values, if one is open.
     pub fn ways(&self, threads: &Threads) -> Option<Vec<Self>> {
-        let (position, step) = self.positions().find(|(_, step)| step.reply(threads).is_none())?;
+        let is_ready = |step: &Step| match step.access(threads).map(|access| access.kind) {
+            Some(AccessKind::CompareExchange { expected, .. }) => !expected.pending && !step.value.pending,
+            _ => true,
+        };
+        self.ways_of(threads, is_ready)
+    }
+
+    /// The ways to decide a compare-exchange before its values are there, since later writes may pass it.
+    pub fn guesses(&self, threads: &Threads) -> Option<Vec<Self>> {
+        self.ways_of(threads, |_| true)
+    }
+
+    fn ways_of(&self, threads: &Threads, is_ready: impl Fn(&Step) -> bool) -> Option<Vec<Self>> {
+        let (position, step) = self.positions().find(|(_, step)| step.reply(threads).is_none() && is_ready(step))?;
         let decide = |way| Self { stale: 1 << position.0, ..self.with(position, |step| step.way = Some(way)) };
         Some((0..step.way_count(threads)).map(decide).collect())
     }
@@ -187,7 +200,8 @@ impl Partial {
     }
 
     /// The ways to decide the source of one read: a write that is there, or one that is yet to appear.
-    pub fn sources(&self, threads: &Threads) -> Vec<Self> {
+    /// None if every read has its source or waits for one.
+    pub fn sources(&self, threads: &Threads) -> Option<Vec<Self>> {
         // The reads of waiting threads go first, since each may bring more writes to choose from.
         let mut reads: Vec<_> = self.positions().filter(|(_, step)| step.is_read(threads)).collect();
         reads.sort_by_key(|&((thread, _), _)| !self.waits(thread, threads));
@@ -208,14 +222,14 @@ impl Partial {
                 sources.extend(more_may_come.then_some(Source::Later(self.writes.len())));
                 decidable.get_or_insert((read, sources));
             } else if !more_may_come {
-                return Vec::new();
+                return Some(Vec::new());
             }
         }
-        let Some((read, sources)) = decidable else { return Vec::new() };
-        sources.into_iter().map(|source| self.with(read, |step| step.source = source)).collect()
+        let (read, sources) = decidable?;
+        Some(sources.into_iter().map(|source| self.with(read, |step| step.source = source)).collect())
     }
 
-    /// The graph so far, with no coherence order yet.
+    /// The graph so far, with no coherence order yet. A compare-exchange joins it once its way is decided.
     pub fn execution(&self, threads: &Threads, lowered: bool) -> Result<Execution, Stop> {
         let mut events = Vec::with_capacity(2 * self.positions().count());
         // For each step, the range of its events.
@@ -229,7 +243,9 @@ impl Partial {
         }
         for ((thread, _), step) in self.positions() {
             let first = events.len();
-            events.extend(Event::of(thread, threads.nodes[step.node].action, step.reply(threads).unwrap_or_default()));
+            if let Some(reply) = step.reply(threads) {
+                events.extend(Event::of(thread, threads.nodes[step.node].action, reply));
+            }
             ranges[thread].push(first..events.len());
         }
         if events.len() > MAX_EVENTS {
@@ -254,6 +270,7 @@ impl Partial {
                 x.rmw.add(own.start, own.start + 1);
             }
             match (step.source, step.access(threads)) {
+                _ if own.is_empty() => {}
                 (Source::Initial, Some(access)) => x.rf.add(initial[&access.location], own.start),
                 (Source::Write((writer, write)), _) => x.rf.add(ranges[writer][write].end - 1, own.start),
                 _ => {}

@@ -69,7 +69,9 @@ impl Run<'_, '_> {
         let kind = AccessKind::CompareExchange { expected: expected.word, new: new.word, failure, weak };
         let dependencies = Dependencies { data: new.sources, expected: expected.sources, ..Default::default() };
         let (reply, sources) = self.update(target, kind, dependencies)?;
-        let wrote = Tracked { word: Word::truth(reply.writes), sources: sources | expected.sources };
+        let guessed = reply.value.pending || expected.word.pending;
+        let wrote = if guessed { Word::PENDING } else { Word::truth(reply.writes) };
+        let wrote = Tracked { word: wrote, sources: sources | expected.sources };
         Ok([Tracked { word: reply.value, sources }, wrote])
     }
 

@@ -144,7 +144,11 @@ impl Run<'_, '_> {
         let (expected, new) = (Word::default(), Word::new(1, 32));
         let kind = AccessKind::CompareExchange { expected, new, failure: Ordering::Monotonic, weak: false };
         let (reply, _) = self.update(target, kind, Dependencies::default())?;
-        if reply.writes { Ok(Register::default()) } else { Err(Pause::at(Action::End(Ending::Stuck))) }
+        match reply {
+            _ if reply.value.pending => Err(Pause::at(Action::Wait)),
+            _ if reply.writes => Ok(Register::default()),
+            _ => Err(Pause::at(Action::End(Ending::Stuck))),
+        }
     }
 }
 

@@ -1,0 +1,111 @@
+//! End-to-end tests of `seqopt explore`.
+
+mod command;
+mod generator;
+mod herd;
+mod models;
+mod modules;
+mod paper;
+mod properties;
+mod syntax;
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const MODELS: [&str; 8] = ["sc", "rc11", "vrc11", "psir", "armv8", "armv8s", "power", "powers"];
+
+struct Run {
+    status: i32,
+    out: String,
+    errors: String,
+}
+
+fn explore(files: &[impl AsRef<OsStr>], options: &[&str]) -> Run {
+    let output = Command::new(env!("CARGO_BIN_EXE_seqopt")).arg("explore").args(files).args(options).output().unwrap();
+    let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Run { status: output.status.code().unwrap(), out, errors }
+}
+
+/// The JSON report of each file. No file may fail.
+fn reports(files: &[impl AsRef<OsStr>], options: &[&str]) -> Vec<Value> {
+    let run = explore(files, &[options, &["--json"]].concat());
+    assert!(run.status <= 1, "{options:?}: {}", run.errors);
+    let reports: Vec<Value> = serde_json::from_str(&run.out).unwrap();
+    assert_eq!(reports.len(), files.len());
+    reports
+}
+
+fn report(file: impl AsRef<OsStr>, options: &[&str]) -> Value {
+    reports(&[file], options).remove(0)
+}
+
+/// Each state as `0:a=1 x=2`, with its items and the states in alphabetical order.
+fn states(report: &Value) -> Vec<String> {
+    let line = |state: &Value| {
+        let mut items: Vec<_> =
+            state.as_object().unwrap().iter().map(|(item, value)| format!("{item}={value}")).collect();
+        items.sort();
+        items.join(" ").replace('"', "")
+    };
+    let mut lines: Vec<String> = report["states"].as_array().unwrap().iter().map(line).collect();
+    lines.sort();
+    lines
+}
+
+fn testdata(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/litmus").join(name)
+}
+
+fn litmus_files(folder: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(testdata(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let mut files: Vec<PathBuf> = paths.filter(|path| path.extension() == Some(OsStr::new("litmus"))).collect();
+    files.sort();
+    files
+}
+
+/// A folder for the files that a test makes.
+struct Scratch(TempDir);
+
+impl Scratch {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        fs::write(self.path(name), contents).unwrap();
+        self.path(name)
+    }
+
+    /// Writes a test over the locations `x`, `y`, `z`, `w`, `d` and `e`, with short names for C's functions and orders.
+    fn litmus(&self, name: &str, threads: &[impl AsRef<str>], clauses: &str) -> PathBuf {
+        let mut text = format!("C {name}\n{{ x = 0; y = 0; z = 0; w = 0; d = 0; e = 0; }}\n");
+        for (index, code) in threads.iter().enumerate() {
+            text += &format!("P{index}() {{ {} }}\n", code.as_ref());
+        }
+        let functions = [
+            ("load", "load_explicit"),
+            ("store", "store_explicit"),
+            ("add", "fetch_add_explicit"),
+            ("swap", "exchange_explicit"),
+            ("cas", "compare_exchange_strong_explicit"),
+            ("weak", "compare_exchange_weak_explicit"),
+            ("fence", "thread_fence"),
+        ];
+        let orders =
+            [("RLX", "relaxed"), ("ACQ", "acquire"), ("REL", "release"), ("BOTH", "acq_rel"), ("SC", "seq_cst")];
+        let text = functions
+            .iter()
+            .fold(text, |text, (short, long)| text.replace(&format!("{short}("), &format!("atomic_{long}(")));
+        let text = orders.iter().fold(text, |text, (short, long)| text.replace(short, &format!("memory_order_{long}")));
+        self.write(&format!("{name}.litmus"), text + clauses + "\n")
+    }
+}
