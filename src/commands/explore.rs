@@ -12,6 +12,7 @@ use serde_json::json;
 use super::Status;
 use crate::explore::{Report, Request, explore};
 use crate::files::{Input, Output, is_standard_stream};
+use crate::options::Options;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// The function that each thread runs, for an LLVM module
     #[arg(long, value_name = "F,G,...", value_delimiter = ',')]
     threads: Vec<String>,
+    /// Optimise and lower the program first, with these options of seqopt
+    #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, value_parser = Options::parse)]
+    after: Option<Options>,
     /// List the outcomes that this model forbids for the original program, and exit with 1 if there are any
     #[arg(long, value_name = "MODEL", value_parser = model_parser())]
     against: Option<Model>,
@@ -60,6 +64,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     let request = Request {
         model: arguments.model,
         against: arguments.against,
+        after: arguments.after.clone(),
         threads: arguments.threads.clone(),
         condition: arguments.condition.clone(),
         limits: Limits { loop_bound: arguments.loop_bound, states: arguments.max_states },

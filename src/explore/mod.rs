@@ -8,12 +8,15 @@ use seqopt_models::litmus::Condition;
 use seqopt_models::memory::{self, Behaviour, Limits, Model};
 
 use crate::files::Input;
+use crate::options::Options;
 pub use report::Report;
 use subject::Subject;
 
 pub struct Request {
     pub model: Model,
     pub against: Option<Model>,
+    /// What to do to the program first. `against` still sees the original.
+    pub after: Option<Options>,
     /// The functions to run, for a module.
     pub threads: Vec<String>,
     /// In place of the test's own.

@@ -1,16 +1,20 @@
 //! Turns either kind of input into the IR, its threads, and the items that make up a state.
 
 use std::collections::BTreeSet;
+use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
+use seqopt_kernel::certificate::Target;
 use seqopt_kernel::ir::{FunctionId, GlobalId, Module, TypeKind};
 use seqopt_models::litmus::{self, Condition, Proposition};
-use seqopt_models::memory::{Item, Observed, Place, Program, Span};
+use seqopt_models::memory::{Item, Model, Observed, Place, Program, Span};
 
 use super::Request;
 use crate::files::Input;
 use crate::llvm::{Format, LlvmModule};
+use crate::options::Options;
+use crate::pipeline;
 
 pub struct Subject {
     pub file: String,
@@ -20,8 +24,8 @@ pub struct Subject {
     /// How many of the items are part of a state. The rest are there for the filter.
     pub shown: usize,
     filter: Option<Proposition>,
-    /// Whether every global that the threads write is part of a state, as it is for a module.
-    observes_all: bool,
+    /// In a module, all that the threads write to globals is part of a state.
+    is_module: bool,
     original: Version,
     /// After the passes and lowering, if they were asked for.
     changed: Option<Version>,
@@ -51,24 +55,28 @@ impl Version {
 
 impl Subject {
     pub fn read(input: Input, request: &Request) -> Result<Self> {
-        let mut subject = if is_module(&input, request) { Self::module(input, request) } else { Self::litmus(input) }?;
+        let (mut subject, mut llvm) =
+            if is_module(&input, request) { Self::module(input, request) } else { Self::litmus(input, request) }?;
         if let Some(condition) = &request.condition {
             subject.condition = condition.clone();
+        }
+        if let Some(options) = &request.after {
+            subject.change(&mut llvm, options)?;
         }
         Ok(subject)
     }
 
-    fn litmus(Input { name: file, bytes }: Input) -> Result<Self> {
+    fn litmus(Input { name: file, bytes }: Input, request: &Request) -> Result<(Self, LlvmModule)> {
         let test = litmus::parse(&bytes).map_err(|error| anyhow!("{file}:{error}"))?;
-        let mut llvm = LlvmModule::load(&format!("{file} as LLVM IR"), test.to_llvm("").into_bytes())?;
+        let mut llvm = LlvmModule::load(&file, test.to_llvm(litmus_triple(request)).into_bytes())?;
         let original = Version::of(&mut llvm, &test.threads())?;
         let items = test.items(&original.module).context("the translated test lacks one of its variables")?;
         let shown = test.shown_items();
         let litmus::Litmus { name, condition, filter, .. } = test;
-        Ok(Self { file, name, condition, items, shown, filter, observes_all: false, original, changed: None })
+        Ok((Self { file, name, condition, items, shown, filter, is_module: false, original, changed: None }, llvm))
     }
 
-    fn module(input: Input, request: &Request) -> Result<Self> {
+    fn module(input: Input, request: &Request) -> Result<(Self, LlvmModule)> {
         let file = input.name.clone();
         if request.threads.is_empty() {
             bail!("{file}: an LLVM module needs --threads, with the function that each thread runs");
@@ -78,7 +86,26 @@ impl Subject {
         let name = Path::new(&file).file_stem().unwrap_or_default().to_string_lossy().replace(char::is_whitespace, "_");
         let items = scalar_items(&original);
         let (condition, shown) = (Condition::default(), items.len());
-        Ok(Self { file, name, condition, items, shown, filter: None, observes_all: true, original, changed: None })
+        Ok((Self { file, name, condition, items, shown, filter: None, is_module: true, original, changed: None }, llvm))
+    }
+
+    /// Runs the pipeline, and lifts what it wrote back, so that the models see the very module that a user would get.
+    fn change(&mut self, llvm: &mut LlvmModule, options: &Options) -> Result<()> {
+        let mut options = options.clone();
+        if !self.is_module {
+            // A litmus test has no triple of its own to warn about.
+            options.target = Some(options.resolve(&llvm.triple()).target);
+        }
+        let report = pipeline::optimise(llvm, &options, false)?;
+        report.warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "seqopt: warning: {warning}"))?;
+        if options.strict && report.unlowered > 0 {
+            bail!("{}: --strict: {} of the writes cannot be lowered", self.file, report.unlowered);
+        }
+        let Version { module, threads, .. } = &self.original;
+        let names: Vec<String> = threads.iter().map(|&function| module.functions[function].name.clone()).collect();
+        let changed = Version::of(llvm, &names)?;
+        self.changed = Some(Version { lowered: changed.lowered || report.options.target != Target::None, ..changed });
+        Ok(())
     }
 
     /// The program as it is after `--after`.
@@ -99,7 +126,7 @@ impl Subject {
     pub fn observe_parts(&mut self, mut written: BTreeSet<Span>) -> bool {
         let is_item =
             |global| self.items.iter().any(|item| matches!(item.place, Place::Shared(span) if span.global == global));
-        written.retain(|span| self.observes_all && !is_item(span.global));
+        written.retain(|span| self.is_module && !is_item(span.global));
         for &span in &written {
             let name = global_name(&self.original.module, span.global);
             let mut parts = written.iter().filter(|part| part.global == span.global);
@@ -129,6 +156,16 @@ impl Subject {
     /// Whether a state passes the filter.
     pub fn keeps(&self, state: &[Observed]) -> bool {
         self.filter.as_ref().is_none_or(|filter| self.may_be(filter, true, state))
+    }
+}
+
+/// That of the target in `--after`, or else of the model's hardware. The fake branch needs it.
+fn litmus_triple(request: &Request) -> &'static str {
+    match (request.after.as_ref().map(|options| options.target), request.model) {
+        (Some(Some(Target::Armv8)), _) | (Some(None), Model::Armv8 | Model::Armv8S) => "aarch64-unknown-linux-gnu",
+        (Some(Some(Target::Power)), _) | (Some(None), Model::Power | Model::PowerS) => "powerpc64le-unknown-linux-gnu",
+        (Some(Some(Target::X86_64)), _) => "x86_64-unknown-linux-gnu",
+        _ => "",
     }
 }
 

@@ -55,6 +55,7 @@ fn usage_errors_say_what_is_wrong() {
         (&seq_cst, "--model tso", "invalid value 'tso'"),
         (&seq_cst, "--model sc --condition x=", "1:3: expected a number"),
         (&seq_cst, "--model sc --witness w.dot second.litmus", "it takes one FILE"),
+        (&seq_cst, "--model sc --after --passes=gvn", "there is no pass `gvn`"),
         (&module, "--model sc", "needs --threads"),
         (&module, "--model sc --threads first,third", "`third`, which it does not define"),
         (&module, "--model sc --threads first --condition z=1", "names `z`, but the states have only: x, y"),

@@ -3,6 +3,7 @@
 mod command;
 mod generator;
 mod herd;
+mod lowering;
 mod models;
 mod modules;
 mod paper;
