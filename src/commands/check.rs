@@ -27,7 +27,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Status> {
     let (input, output) = (Input::read(&arguments.input)?, Input::read(&arguments.output)?);
     let stored =
-        Input::read(&arguments.certificate.clone().unwrap_or_else(|| certificate::default_path(&arguments.output)))?;
+        Input::read(&arguments.certificate.clone().unwrap_or_else(|| certificate::default_path(&arguments.output)))?
+            .decoded()?;
     let certificate = certificate::from_json(&stored.name, &stored.bytes)?;
     let name = output.name.clone();
     match check(input, output, &certificate)? {

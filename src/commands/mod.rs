@@ -5,6 +5,7 @@ mod explore;
 mod optimise;
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -43,6 +44,9 @@ impl From<Status> for ExitCode {
     }
 }
 
+/// What a shell reports for a program that SIGPIPE ended. A verdict that was cut short must not pass for a success.
+const CLOSED_PIPE: u8 = 141;
+
 /// Runs a command line, the program's name first.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let mut arguments: Vec<OsString> = arguments.into_iter().collect();
@@ -53,11 +57,16 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
     }
     let cli = Cli::parse_from(arguments);
-    crate::llvm::configure_process();
-    dispatch(cli).unwrap_or_else(|error| {
-        eprintln!("seqopt: error: {error:#}");
-        Status::BadInput.into()
-    })
+    match crate::llvm::supervise(|| dispatch(cli)) {
+        Some(Ok(status)) => status,
+        Some(Err(error)) if crate::files::is_closed_pipe(&error) => CLOSED_PIPE.into(),
+        Some(Err(error)) => {
+            // If this fails, there is nowhere left to say so.
+            let _ = writeln!(std::io::stderr(), "seqopt: error: {error:#}");
+            Status::BadInput.into()
+        }
+        None => Status::BadInput.into(),
+    }
 }
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {

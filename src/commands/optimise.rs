@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::Status;
 use crate::files::{self, Input, Output};
-use crate::llvm::Format;
+use crate::llvm::{self, Format};
 use crate::options::Options;
 use crate::{certificate, pipeline, remarks};
 
@@ -74,22 +74,21 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     let module = Box::leak(Box::new(input.load()?));
     let report = pipeline::optimise(module, &arguments.options, arguments.remarks.is_some())?;
 
-    let mut stderr = std::io::stderr().lock();
-    for warning in &report.warnings {
-        writeln!(stderr, "seqopt: warning: {warning}")?;
-    }
+    // A standard error that cannot be written changes neither the outputs nor the status.
+    let mut stderr = std::io::stderr();
+    report.warnings.iter().for_each(|warning| llvm::warn(warning));
     if arguments.stats {
-        write!(stderr, "{}", report.statistics)?;
+        let _ = write!(stderr, "{}", report.statistics);
     }
     let yaml = |path: &PathBuf| Output::with_bytes(path, remarks::to_yaml(&report.remarks).as_bytes());
     let remarks = arguments.remarks.as_ref().map(yaml).transpose()?;
     if arguments.options.strict && report.unlowered > 0 {
-        remarks.map(Output::commit).transpose()?;
-        writeln!(
+        Output::commit_all(remarks)?;
+        let _ = writeln!(
             stderr,
             "seqopt: error: --strict: {} of the writes cannot be lowered, so there is no output",
             report.unlowered
-        )?;
+        );
         return Ok(Status::Negative);
     }
 
@@ -102,6 +101,6 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         )?),
         None => None,
     };
-    remarks.into_iter().chain(certificate).chain([output]).try_for_each(Output::commit)?;
+    Output::commit_all(remarks.into_iter().chain(certificate).chain([output]))?;
     Ok(Status::Success)
 }

@@ -9,37 +9,73 @@ use llvm_sys::core::*;
 use llvm_sys::debuginfo::{LLVMDebugMetadataVersion, LLVMGetModuleDebugMetadataVersion, LLVMStripModuleDebugInfo};
 use llvm_sys::ir_reader::LLVMParseIRInContext2;
 
-use super::{Format, LlvmModule, layout, raw};
+use super::nesting::{self, MAX_DEPTH, TooDeep};
+use super::process::{self, Activity};
+use super::{Format, LlvmModule, diagnosis, layout, raw, text};
+use crate::files::encoding;
 
 impl LlvmModule {
     /// Parses and verifies text or bitcode. `name` names the module, also in errors.
     pub fn load(name: &str, mut bytes: Vec<u8>) -> Result<Self> {
         let format = Format::of(&bytes);
-        if format == Format::Text {
-            spell_out_layout(&mut bytes);
-        }
-        let module = Self::parse(name, &mut bytes)?;
+        let _activity = Activity::reading(name, format, bytes.len());
+        let module = match format {
+            Format::Text => {
+                bytes = encoding::decode(bytes).map_err(|error| anyhow!("{name}: {error}"))?;
+                Self::parse_text(name, &mut bytes)?
+            }
+            Format::Bitcode => Self::parse_bitcode(name, &mut bytes)?,
+        };
         if let Some(implied) = module.implied_layout() {
             unsafe { LLVMSetDataLayout(module.raw, CString::new(implied)?.as_ptr()) };
         }
         if unsafe { LLVMGetModuleDebugMetadataVersion(module.raw) != LLVMDebugMetadataVersion() } {
             module.strip_debug_info(name);
         }
-        if let Err(complaint) = module.verify() {
-            let line = (format == Format::Text).then(|| line_of_complaint(&bytes, &complaint)).flatten();
-            let only_debug_info = unsafe { LLVMStripModuleDebugInfo(module.raw) } != 0 && module.verify().is_ok();
-            if !only_debug_info {
-                let place = line.map_or(name.to_owned(), |line| format!("{name}:{line}"));
-                bail!("{place}: the module does not verify: {}", complaint.trim_end());
+        if let Err(mut complaint) = module.verify() {
+            // As in `opt`, broken debug info is dropped, and only other faults count.
+            if unsafe { LLVMStripModuleDebugInfo(module.raw) } != 0 {
+                let Err(remaining) = module.verify() else {
+                    warn_of_debug_info(name);
+                    return Ok(module);
+                };
+                complaint = remaining;
             }
-            warn_of_debug_info(name);
+            let fault = diagnosis::first_fault(&complaint);
+            let line = (format == Format::Text)
+                .then(|| diagnosis::line_of_fault(&bytes, &fault, module.first_broken_function().as_deref()));
+            let place = line.flatten().map_or(name.to_owned(), |line| format!("{name}:{line}"));
+            bail!("{place}: the module does not verify: {fault}");
         }
         Ok(module)
     }
 
-    fn parse(name: &str, bytes: &mut Vec<u8>) -> Result<Self> {
+    fn parse_text(name: &str, text: &mut Vec<u8>) -> Result<Self> {
+        if let Some(kind) = diagnosis::binary_kind(text) {
+            bail!("{name}: this is not LLVM IR: it looks like {kind}");
+        }
+        if let Err(TooDeep { what, offset }) = nesting::check_text(text) {
+            bail!("{name}:{}: {what} nest deeper than the limit of {MAX_DEPTH}", text::line_at(text, offset));
+        }
+        spell_out_layout(text);
+        Self::parse(name, text)
+            .or_else(|complaint| if text::blank_old_inrange(text) { Self::parse(name, text) } else { Err(complaint) })
+            .map_err(|complaint| anyhow!(diagnosis::unreadable_text(name, text, &complaint)))
+    }
+
+    fn parse_bitcode(name: &str, bytes: &mut Vec<u8>) -> Result<Self> {
+        let module =
+            Self::parse(name, bytes).map_err(|reason| anyhow!(diagnosis::unreadable_bitcode(name, &reason)))?;
+        if nesting::has_too_deep_global(module.raw) {
+            bail!("{name}: types nest deeper than the limit of {MAX_DEPTH}");
+        }
+        Ok(module)
+    }
+
+    fn parse(name: &str, bytes: &mut Vec<u8>) -> Result<Self, String> {
         let context = Context::create();
-        let c_name = CString::new(name)?;
+        unsafe { LLVMContextSetDiagnosticHandler(context.raw(), Some(process::on_diagnostic), null_mut()) };
+        let c_name = CString::new(name).map_err(|error| error.to_string())?;
         let (mut module, mut message) = (null_mut(), null_mut());
         // The lexer stops at a terminating zero.
         bytes.push(0);
@@ -52,7 +88,7 @@ impl LlvmModule {
         };
         bytes.pop();
         if failed != 0 {
-            return Err(anyhow!(raw::take_message(message).trim_end().replacen(": error: ", ": ", 1)));
+            return Err(raw::take_message(message));
         }
         Ok(Self { raw: module, _owner: Some(context) })
     }
@@ -67,6 +103,11 @@ impl LlvmModule {
         (self.layout().is_empty() && !triple.is_empty()).then(|| layout::of_target(&triple)).flatten()
     }
 
+    fn first_broken_function(&self) -> Option<String> {
+        let mut definitions = raw::functions(self.raw).filter(|&function| unsafe { LLVMIsDeclaration(function) } == 0);
+        definitions.find(|&function| !raw::function_verifies(function)).map(raw::name)
+    }
+
     fn strip_debug_info(&self, name: &str) {
         if unsafe { LLVMStripModuleDebugInfo(self.raw) } != 0 {
             warn_of_debug_info(name);
@@ -75,40 +116,15 @@ impl LlvmModule {
 }
 
 fn warn_of_debug_info(name: &str) {
-    eprintln!("seqopt: warning: {name}: ignoring invalid debug info");
+    process::warn(&format!("{name}: ignoring invalid debug info"));
 }
 
 /// Writes an implied layout into the text, because the parser takes default alignments from it.
 /// It joins an existing line, so line numbers hold.
 fn spell_out_layout(text: &mut Vec<u8>) {
-    let mut header_length = 0;
-    let mut first_target = None;
-    for line in text.split_inclusive(|&byte| byte == b'\n') {
-        let words = line.trim_ascii_start();
-        if words.starts_with(b"target") {
-            first_target.get_or_insert(header_length);
-        } else if !(words.is_empty() || words.starts_with(b";") || words.starts_with(b"source_filename")) {
-            break;
-        }
-        header_length += line.len();
-    }
-    let Some(place) = first_target else { return };
-    let header = LlvmModule::parse("", &mut text[..header_length].to_vec());
+    let span = text::header(text);
+    let header = LlvmModule::parse("", &mut text[span.clone()].to_vec());
     if let Some(implied) = header.ok().and_then(|header| header.implied_layout()) {
-        text.splice(place..place, format!("target datalayout = \"{implied}\" ").into_bytes());
+        text.splice(span.end..span.end, format!(" target datalayout = \"{implied}\"").into_bytes());
     }
-}
-
-/// The verifier quotes instructions but gives no line. This finds the first quote that stands once in the text.
-fn line_of_complaint(text: &[u8], complaint: &str) -> Option<usize> {
-    // Printing adds alignments and renumbers metadata and attribute groups.
-    fn essence(line: &str) -> &str {
-        [", align ", ", !", " #", ";"].iter().fold(line, |line, end| line.split(end).next().unwrap_or(line)).trim()
-    }
-    let text = String::from_utf8_lossy(text);
-    complaint.lines().filter(|line| line.starts_with("  ")).take(4).find_map(|quote| {
-        let mut matches = text.lines().enumerate().filter(|(_, line)| essence(line) == essence(quote));
-        let (index, _) = matches.next()?;
-        matches.next().is_none().then_some(index + 1)
-    })
 }

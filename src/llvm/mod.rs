@@ -4,13 +4,17 @@
 //! the handle's kind where the call requires one. A module and its handles stay on one thread.
 #![allow(unsafe_code)]
 
+mod budget;
+mod diagnosis;
 mod layout;
 mod lift;
 mod listing;
 mod load;
 mod module;
+mod nesting;
 mod process;
 mod raw;
+mod text;
 mod write_back;
 mod write_lowering;
 
@@ -18,3 +22,4 @@ pub use lift::Lifted;
 pub use listing::{Listing, SourceLocation};
 pub use module::{Format, LlvmModule};
 pub use process::configure_process;
+pub(crate) use process::{Activity, supervise, warn};

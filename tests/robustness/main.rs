@@ -1,0 +1,7 @@
+//! Input as people save it, input that is broken, and outputs that cannot be written.
+
+mod bad_input;
+mod differential;
+mod outputs;
+mod saved_forms;
+mod support;
