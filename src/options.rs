@@ -1,7 +1,6 @@
 //! The options that say what to do to a module. The command line, the compiler wrapper and the plugin share them.
 
 use anyhow::{Context, Result, bail};
-use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use seqopt_kernel::certificate::{self, Pass, Stores, Target};
 
@@ -65,21 +64,19 @@ pub fn respell(word: &str) -> Option<String> {
     (word == "-passes" || word.starts_with("-passes=")).then(|| format!("-{word}"))
 }
 
+/// Parses options that are written in one string, in the command line's syntax.
+pub(crate) fn parse<T: clap::Args>(text: &str) -> Result<T> {
+    let line = T::augment_args(clap::Command::new("seqopt").no_binary_name(true).disable_help_flag(true));
+    match line.try_get_matches_from(words(text)?).and_then(|matches| T::from_arg_matches(&matches)) {
+        Ok(options) => Ok(options),
+        Err(error) => bail!("{}", error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ")),
+    }
+}
+
 impl Options {
     /// Parses options in the command line's syntax.
     pub fn parse(text: &str) -> Result<Self> {
-        #[derive(Parser)]
-        #[command(no_binary_name = true, disable_help_flag = true)]
-        struct Line {
-            #[command(flatten)]
-            options: Options,
-        }
-        match Line::try_parse_from(words(text)?) {
-            Ok(line) => Ok(line.options),
-            Err(error) => {
-                bail!("{}", error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
-            }
-        }
+        parse(text)
     }
 
     /// Fills in the defaults for a module with this triple.
