@@ -1,5 +1,7 @@
 //! seqopt optimises plain loads and stores across atomics in LLVM IR, lowers relaxed writes, and certifies both.
 
+mod archive;
+pub mod cc;
 pub mod certificate;
 pub mod check;
 pub mod commands;
@@ -10,3 +12,4 @@ pub mod options;
 pub mod pipeline;
 pub mod remarks;
 pub mod statistics;
+pub mod unit;

@@ -1,5 +1,6 @@
 //! The command line, one file a subcommand.
 
+mod cc;
 mod check;
 mod explore;
 mod optimise;
@@ -23,7 +24,9 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Verify the certificate of a run
+    /// Run clang with seqopt between its optimiser and its code generator
+    Cc(cc::Arguments),
+    /// Verify the certificate of a run, or those of a whole build
     Check(check::Arguments),
     /// Show what a concurrent test can do under a memory model
     Explore(explore::Arguments),
@@ -55,6 +58,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         for word in &mut arguments {
             *word = word.to_str().and_then(crate::options::respell).map_or(word.clone(), OsString::from);
         }
+    } else if arguments[1] == "cc" {
+        cc::respell(&mut arguments[2..]);
     }
     let cli = Cli::parse_from(arguments);
     match crate::llvm::supervise(|| dispatch(cli)) {
@@ -71,6 +76,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {
     match cli.command {
+        Some(Command::Cc(arguments)) => cc::run(&arguments),
         Some(Command::Check(arguments)) => check::run(&arguments).map(ExitCode::from),
         Some(Command::Explore(arguments)) => explore::run(&arguments).map(ExitCode::from),
         None => optimise::run(&cli.optimise).map(ExitCode::from),

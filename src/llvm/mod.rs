@@ -15,6 +15,7 @@ mod nesting;
 mod process;
 mod raw;
 mod text;
+mod use_order;
 mod write_back;
 mod write_lowering;
 
@@ -23,3 +24,4 @@ pub use listing::{Listing, SourceLocation};
 pub use module::{Format, LlvmModule};
 pub use process::configure_process;
 pub(crate) use process::{Activity, supervise, warn};
+pub(crate) use use_order::preserve_use_order;

@@ -1,0 +1,76 @@
+//! One unit of a build. The compiler wrapper and the plugin treat it alike.
+
+use std::fmt::{self, Write as _};
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use crate::llvm::LlvmModule;
+use crate::options::{self, Options};
+use crate::pipeline::Report;
+use crate::{archive, pipeline};
+
+/// The environment variable that holds the plugin's options.
+pub const OPTIONS_VARIABLE: &str = "SEQOPT_OPTIONS";
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct UnitOptions {
+    #[command(flatten)]
+    options: Options,
+    /// Keep each unit's input, output and certificate in FOLDER, for `seqopt check FOLDER`
+    #[arg(long, value_name = "FOLDER", overrides_with = "keep", value_hint = clap::ValueHint::DirPath)]
+    keep: Option<PathBuf>,
+    /// Print each unit's totals on standard error
+    #[arg(long, overrides_with = "stats")]
+    stats: bool,
+}
+
+/// The error that `--strict` asks for.
+#[derive(Debug)]
+pub(crate) struct Unlowered {
+    unit: String,
+    writes: usize,
+}
+
+impl fmt::Display for Unlowered {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}: --strict: {} of the writes cannot be lowered", self.unit, self.writes)
+    }
+}
+
+impl std::error::Error for Unlowered {}
+
+impl UnitOptions {
+    /// Reads [`OPTIONS_VARIABLE`].
+    pub fn from_environment() -> Result<Self> {
+        let text = std::env::var_os(OPTIONS_VARIABLE).unwrap_or_default();
+        text.to_str().context("it is not UTF-8").and_then(options::parse).context(OPTIONS_VARIABLE)
+    }
+
+    /// Whether [`Self::finish`] needs the module's bitcode.
+    pub fn keeps(&self) -> bool {
+        self.keep.is_some()
+    }
+
+    /// Optimises and lowers `module` in place, and prints the warnings. After an error the module must not be used.
+    pub fn optimise(&self, module: &mut LlvmModule) -> Result<Report> {
+        let report = pipeline::optimise(module, &self.options, false)?;
+        let mut text: String = report.warnings.iter().map(|warning| format!("seqopt: warning: {warning}\n")).collect();
+        if self.stats {
+            write!(text, "{}:\n{}", module.identifier(), report.statistics)?;
+        }
+        // One write keeps the lines of parallel units apart. As for the compiler, a closed stream fails no build.
+        let _ = std::io::stderr().write_all(text.as_bytes());
+        if self.options.strict && report.unlowered > 0 {
+            return Err(Unlowered { unit: module.identifier(), writes: report.unlowered }.into());
+        }
+        Ok(report)
+    }
+
+    /// Keeps the unit, if that was asked for. `input` and `output` are the bitcode before and after [`Self::optimise`].
+    pub fn finish(&self, module: &LlvmModule, report: Report, input: &[u8], output: &[u8]) -> Result<()> {
+        let keep = |folder: &PathBuf| archive::keep(folder, &module.source_file_name(), input, output, report);
+        self.keep.as_ref().map_or(Ok(()), keep)
+    }
+}
