@@ -162,7 +162,7 @@ impl Job {
     }
 
     /// Undoes what the driver did differently because it was asked with `-###`, and through a pipe.
-    pub(super) fn as_really_run(mut self, request: &Request) -> Self {
+    pub(super) fn without_traces_of_probe(mut self, request: &Request) -> Self {
         for argument in &mut self.arguments {
             if argument.is_among("-record-command-line -dwarf-debug-flags") {
                 argument.value = argument.value.take().map(|line| without_probe(line.into_vec()));

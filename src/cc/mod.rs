@@ -83,7 +83,7 @@ fn run_jobs(
     jobs: Vec<Job>,
     scratch: &Scratch,
 ) -> Result<u8> {
-    let jobs: Vec<Job> = jobs.into_iter().map(|job| job.as_really_run(request)).collect();
+    let jobs: Vec<Job> = jobs.into_iter().map(|job| job.without_traces_of_probe(request)).collect();
     let (mut first_failure, mut missing) = (None, Vec::<&OsStr>::new());
     for (index, job) in jobs.iter().enumerate() {
         if missing.iter().any(|file| job.reads(file)) {
