@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 use anyhow::{Result, anyhow};
 use cranelift_entity::{EntityRef, PrimaryMap};
 use llvm_sys::core::*;
-use llvm_sys::debuginfo::{LLVMInstructionGetDebugLoc, LLVMInstructionSetDebugLoc};
+use llvm_sys::debuginfo::{LLVMGetSubprogram, LLVMInstructionGetDebugLoc, LLVMInstructionSetDebugLoc};
 use llvm_sys::prelude::*;
 use llvm_sys::target::{LLVMGetModuleDataLayout, LLVMSizeOfTypeInBits};
 use seqopt_kernel::change::{Accepted, Change};
@@ -29,12 +29,19 @@ impl Lifted<'_> {
             changes.iter().for_each(|change| writer.apply(change));
         }
         unsafe { LLVMDisposeBuilder(builder) };
-        // The input verified, and changes stay within their functions.
-        if accepted.functions().iter().all(|&(function, _)| raw::function_verifies(self.functions[function])) {
+        // The input verified, and changes stay within their functions. But one function's debug info can reach all
+        // of the module's, and then a single run over the module is cheaper.
+        let verifies_alone = |&(id, _): &(FunctionId, _)| {
+            let function = self.functions[id];
+            unsafe { LLVMGetSubprogram(function) }.is_null() && raw::function_verifies(function)
+        };
+        if accepted.functions().iter().all(verifies_alone) {
             return Ok(());
         }
-        let complaint = self.llvm.verify().err().unwrap_or_default();
-        Err(anyhow!("{}: internal error: the edited module does not verify: {complaint}", self.llvm.identifier()))
+        let name = self.llvm.identifier();
+        self.llvm
+            .verify()
+            .map_err(|complaint| anyhow!("{name}: internal error: the edited module does not verify: {complaint}"))
     }
 }
 

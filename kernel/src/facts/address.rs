@@ -54,9 +54,15 @@ impl Facts<'_> {
         value
     }
 
+    #[inline]
     pub fn address(&self, pointer: Value) -> Address {
-        let mut address = self.recorded_address(pointer);
-        // The base may have been forwarded since it was recorded.
+        let address = self.recorded_address(pointer);
+        let is_copy = |value| matches!(value, Value::Inst(inst) if matches!(self.body[inst].op, Op::Copy(_)));
+        if is_copy(address.root.base) || address.root.is_indexed() { self.resolve_address(address) } else { address }
+    }
+
+    /// Parts of an address may have been forwarded since it was recorded.
+    fn resolve_address(&self, mut address: Address) -> Address {
         if let Value::Inst(base) = address.root.base
             && matches!(self.body[base].op, Op::Copy(_))
         {
@@ -72,15 +78,19 @@ impl Facts<'_> {
         address
     }
 
+    #[inline]
     fn recorded_address(&self, pointer: Value) -> Address {
         match pointer {
             Value::Inst(inst) => self.addresses[inst].unwrap_or(Address::of(pointer)),
-            Value::Constant(constant) => match self.module.constants[constant].kind {
-                ConstantKind::Offset { base, bytes, .. } if self.index_bits(pointer) <= 64 => {
-                    self.recorded_address(Value::Constant(base)).plus(bytes as u64)
+            Value::Constant(mut constant) => {
+                let mut offset = 0u64;
+                while let ConstantKind::Offset { base, bytes, .. } = self.module.constants[constant].kind
+                    && self.index_bits(pointer) <= 64
+                {
+                    (constant, offset) = (base, offset.wrapping_add(bytes as u64));
                 }
-                _ => Address::of(pointer),
-            },
+                Address::of(Value::Constant(constant)).plus(offset)
+            }
             Value::Argument(_) => Address::of(pointer),
         }
     }

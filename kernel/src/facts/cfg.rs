@@ -7,7 +7,7 @@ use crate::ir::*;
 #[derive(Default)]
 pub struct Cfg {
     /// One entry for each edge, from unreachable blocks too.
-    predecessors: SecondaryMap<BlockId, Vec<BlockId>>,
+    predecessors: SecondaryMap<BlockId, BlockList>,
     places: SecondaryMap<BlockId, Option<Place>>,
     reverse_postorder: Vec<BlockId>,
 }
@@ -28,6 +28,8 @@ impl Cfg {
             postorder(body.block_count(), [Body::ENTRY], |block| body.successors(block).iter().copied());
         reverse_postorder.reverse();
         let mut cfg = Self { reverse_postorder, ..Self::default() };
+        cfg.predecessors.resize(body.block_count());
+        cfg.places.resize(body.block_count());
         for block in body.blocks() {
             for &successor in body.successors(block) {
                 cfg.predecessors[successor].push(block);
@@ -50,7 +52,7 @@ impl Cfg {
             while let Some(block) = pending.pop() {
                 if let Some(order) = untaken[block].take() {
                     self.places[block] = Some(Place { order, component, in_cycle });
-                    pending.extend(&self.predecessors[block]);
+                    pending.extend(self.predecessors(block));
                 }
             }
         }
@@ -84,7 +86,8 @@ impl Cfg {
     }
 
     pub(super) fn split_edge(&mut self, from: BlockId, middle: BlockId, to: BlockId) {
-        let (moved, mut kept): (Vec<_>, Vec<_>) = self.predecessors[to].iter().partition(|&&block| block == from);
+        let (moved, mut kept): (BlockList, BlockList) =
+            self.predecessors[to].iter().copied().partition(|&block| block == from);
         kept.push(middle);
         self.predecessors[to] = kept;
         self.predecessors[middle] = moved;

@@ -15,7 +15,7 @@ mod tbaa;
 
 use std::borrow::Cow;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use address::{Address, Root};
@@ -74,20 +74,24 @@ impl<'a> Facts<'a> {
             function,
             cfg: Cfg::new(&body),
             body,
-            addresses: SecondaryMap::with_capacity(count),
-            origins: SecondaryMap::with_capacity(count),
+            addresses: SecondaryMap::new(),
+            origins: SecondaryMap::new(),
             ranks: SecondaryMap::with_default(Rank::MAX),
             escapes: FxHashMap::default(),
             returned: FxHashSet::default(),
             scoped: FxHashSet::default(),
-            effects: SecondaryMap::with_capacity(count),
+            effects: SecondaryMap::new(),
             touches: Vec::new(),
         };
+        facts.addresses.resize(count);
+        facts.origins.resize(count);
+        facts.ranks.resize(count);
+        facts.effects.resize(count);
         let reachable = facts.rank_instructions();
-        let mut seen: SecondaryMap<InstId, bool> = SecondaryMap::with_capacity(count);
+        let mut seen = EntitySet::with_capacity(count);
         for &inst in &reachable {
-            facts.record_pointer(inst, |parent| seen[parent]);
-            seen[inst] = true;
+            facts.record_pointer(inst, |parent| seen.contains(parent));
+            seen.insert(inst);
         }
         facts.correct_origins(&reachable);
         facts.find_escapes(&reachable);
@@ -185,7 +189,7 @@ impl<'a> Facts<'a> {
     /// Routes every edge from `from` to `to` through a new block. Gives that block, and the phis of `to`.
     pub(crate) fn split_edge(&mut self, from: BlockId, to: BlockId) -> (BlockId, Vec<InstId>) {
         let body = self.body.to_mut();
-        let middle = body.add_block(vec![to]);
+        let middle = body.add_block(smallvec::smallvec![to]);
         body.successors_mut(from).iter_mut().filter(|target| **target == to).for_each(|target| *target = middle);
         self.cfg.split_edge(from, middle, to);
         let phis: Vec<_> = body.insts_of(to).filter(|&inst| matches!(body[inst].op, Op::Phi(_))).collect();

@@ -1,6 +1,5 @@
 //! Which object a pointer is based on, and from when on other code can reach that object.
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::{Facts, Library};
@@ -26,10 +25,12 @@ impl Facts<'_> {
         match pointer {
             Value::Inst(inst) => self.origins[inst],
             Value::Argument(index) => Origin::Argument(index),
-            Value::Constant(constant) => match self.module.constants[constant].kind {
-                ConstantKind::Global(_) => Origin::Global(constant),
-                ConstantKind::Offset { base, .. } => self.origin(Value::Constant(base)),
-                _ => Origin::Unknown,
+            Value::Constant(mut constant) => loop {
+                match self.module.constants[constant].kind {
+                    ConstantKind::Global(_) => return Origin::Global(constant),
+                    ConstantKind::Offset { base, .. } => constant = base,
+                    _ => return Origin::Unknown,
+                }
             },
         }
     }
@@ -96,18 +97,21 @@ impl Facts<'_> {
 
     /// Makes `Unknown` every guess that some parent contradicts, and all that is derived from it.
     pub(super) fn correct_origins(&mut self, reachable: &[InstId]) {
-        let mut children: SecondaryMap<InstId, Vec<InstId>> = SecondaryMap::new();
+        let mut edges = Vec::new();
         let mut wrong = Vec::new();
         for &inst in reachable.iter().filter(|&&inst| self.origins[inst] != Origin::Unknown) {
             self.for_each_parent(inst, |parent| match parent {
                 _ if self.origin(parent) != self.origins[inst] => wrong.push(inst),
-                Value::Inst(parent) => children[parent].push(inst),
+                Value::Inst(parent) => edges.push((parent, inst)),
                 _ => {}
             });
         }
+        edges.sort_unstable();
         while let Some(inst) = wrong.pop() {
-            self.origins[inst] = Origin::Unknown;
-            wrong.append(&mut children[inst]);
+            if std::mem::take(&mut self.origins[inst]) != Origin::Unknown {
+                let from_here = &edges[edges.partition_point(|&(parent, _)| parent < inst)..];
+                wrong.extend(from_here.iter().take_while(|&&(parent, _)| parent == inst).map(|&(_, child)| child));
+            }
         }
     }
 

@@ -8,6 +8,9 @@ use cranelift_entity::{Keys, PrimaryMap};
 
 use super::*;
 
+/// Most blocks have few neighbours, which then need no allocation.
+pub type BlockList = smallvec::SmallVec<[BlockId; 4]>;
+
 #[derive(Clone, Debug, Default)]
 pub struct Body {
     insts: PrimaryMap<InstId, Node>,
@@ -27,7 +30,7 @@ struct Node {
 struct Block {
     first: PackedOption<InstId>,
     last: PackedOption<InstId>,
-    successors: Vec<BlockId>,
+    successors: BlockList,
 }
 
 impl Body {
@@ -86,7 +89,7 @@ impl Body {
         self.insts[inst].previous.expand()
     }
 
-    pub fn add_block(&mut self, successors: Vec<BlockId>) -> BlockId {
+    pub fn add_block(&mut self, successors: BlockList) -> BlockId {
         self.blocks.push(Block { successors, ..Block::default() })
     }
 

@@ -85,10 +85,15 @@ impl Rule for Forwarding<'_> {
 
     fn step(&self, inst: InstId, need: Knowledge) -> Result<Step<Knowledge>, Obstacle> {
         let (facts, origin) = (self.facts, self.location.origin);
-        if self.supply(inst).is_some_and(|(_, knowledge)| knowledge >= need) && (self.sources)(inst) {
+        let interference = facts.interference(inst, &self.location, Use::Write.into());
+        let may_supply = match facts.body()[inst].op {
+            Op::Load { .. } => (self.sources)(inst),
+            Op::Store { .. } => !interference.uses.is_empty() && (self.sources)(inst),
+            _ => false,
+        };
+        if may_supply && self.supply(inst).is_some_and(|(_, knowledge)| knowledge >= need) {
             return Ok(Step::Settled);
         }
-        let interference = facts.interference(inst, &self.location, Use::Write.into());
         // An atomic read of the location itself can end a race on it, as an acquire does.
         let (own, writes) =
             (facts.behaviour(inst).events, interference.uses.contains(Use::Write) && !facts.is_immutable(origin));
