@@ -60,6 +60,9 @@ fn difference(expected: &LlvmModule, output: Input) -> Result<Option<String>> {
     // Both go through the reader, which settles what serialising leaves open, such as the order of uses.
     let name = output.name.clone();
     let actual = output.load()?;
+    if actual.has_ambiguous_text() {
+        return Ok(Some("a quote or a line break in its triple, a gc name or an attribute hides what it holds".into()));
+    }
     let mut reread = LlvmModule::load(&name, expected_bytes)?;
     if expected.source_file_name() == expected.identifier() {
         reread.set_source_file_name(&actual.source_file_name());

@@ -14,6 +14,7 @@ mod module;
 mod nesting;
 mod process;
 mod raw;
+mod raw_strings;
 mod text;
 mod use_order;
 mod write_back;

@@ -34,6 +34,10 @@ pub fn instructions(block: LLVMBasicBlockRef) -> impl Iterator<Item = LLVMValueR
     list(unsafe { LLVMGetFirstInstruction(block) }, LLVMGetNextInstruction)
 }
 
+pub fn users(value: LLVMValueRef) -> impl Iterator<Item = LLVMValueRef> {
+    list(unsafe { LLVMGetFirstUse(value) }, LLVMGetNextUse).map(|used| unsafe { LLVMGetUser(used) })
+}
+
 pub fn operand(user: LLVMValueRef, index: u32) -> LLVMValueRef {
     unsafe { LLVMGetOperand(user, index) }
 }
@@ -130,4 +134,30 @@ pub fn add_incoming(phi: LLVMValueRef, mut block: LLVMBasicBlockRef, mut value: 
 pub fn function_verifies(function: LLVMValueRef) -> bool {
     use llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyFunction};
     unsafe { LLVMVerifyFunction(function, LLVMVerifierFailureAction::LLVMReturnStatusAction) == 0 }
+}
+
+/// A function or a call site, for reading its attributes.
+pub struct AttributeOwner {
+    pub parameters: u32,
+    handle: LLVMValueRef,
+    count: unsafe extern "C" fn(LLVMValueRef, u32) -> u32,
+    fill: unsafe extern "C" fn(LLVMValueRef, u32, *mut LLVMAttributeRef),
+}
+
+impl AttributeOwner {
+    pub fn function(handle: LLVMValueRef) -> Self {
+        let parameters = unsafe { LLVMCountParams(handle) };
+        Self { parameters, handle, count: LLVMGetAttributeCountAtIndex, fill: LLVMGetAttributesAtIndex }
+    }
+
+    pub fn call(handle: LLVMValueRef) -> Self {
+        let parameters = unsafe { LLVMGetNumArgOperands(handle) };
+        Self { parameters, handle, count: LLVMGetCallSiteAttributeCount, fill: LLVMGetCallSiteAttributes }
+    }
+
+    /// Replaces `attributes` by those at one of LLVM's attribute indices.
+    pub fn read(&self, index: u32, attributes: &mut Vec<LLVMAttributeRef>) {
+        attributes.resize(unsafe { (self.count)(self.handle, index) } as usize, std::ptr::null_mut());
+        unsafe { (self.fill)(self.handle, index, attributes.as_mut_ptr()) };
+    }
 }

@@ -6,7 +6,9 @@ use std::ptr::null_mut;
 use anyhow::{Result, anyhow};
 use cranelift_entity::{EntityRef, PrimaryMap};
 use llvm_sys::core::*;
-use llvm_sys::debuginfo::{LLVMGetSubprogram, LLVMInstructionGetDebugLoc, LLVMInstructionSetDebugLoc};
+use llvm_sys::debuginfo::{
+    LLVMDIBuilderCreateDebugLocation, LLVMGetSubprogram, LLVMInstructionGetDebugLoc, LLVMInstructionSetDebugLoc,
+};
 use llvm_sys::prelude::*;
 use llvm_sys::target::{LLVMGetModuleDataLayout, LLVMSizeOfTypeInBits};
 use seqopt_kernel::change::{Accepted, Change};
@@ -134,10 +136,7 @@ impl Writer<'_> {
                     unsafe { LLVMSetMetadata(self.insts[load], raw::metadata_kind(context, kind), null_mut()) };
                 }
             }
-            Change::ReplaceLoad { load, value } => unsafe {
-                LLVMReplaceAllUsesWith(self.insts[load], self.value(value));
-                LLVMInstructionEraseFromParent(self.insts[load]);
-            },
+            Change::ReplaceLoad { load, value } => self.replace_load(self.insts[load], self.value(value)),
             Change::RemoveStore(store) => unsafe { LLVMInstructionEraseFromParent(self.insts[store]) },
             Change::SetOrdering(inst, ordering) => self.set_ordering(self.insts[inst], ordering),
             Change::RaiseOrderArgument { call, argument, order } => {
@@ -146,6 +145,23 @@ impl Writer<'_> {
             Change::AddFakeBranch(rmw, branch) => self.add_fake_branch(self.insts[rmw], branch),
             Change::TagStrong(inst) => self.tag_strong(self.insts[inst]),
             Change::DropNoSync(site) => self.drop_nosync(site.map(|site| self.insts[site])),
+        }
+    }
+
+    fn replace_load(&self, load: LLVMValueRef, value: LLVMValueRef) {
+        unsafe {
+            // A call that becomes direct needs a debug location if both functions have debug info.
+            let scope = LLVMGetSubprogram(self.function);
+            if !scope.is_null() && !LLVMIsAFunction(value).is_null() {
+                for user in raw::users(load).filter(|&user| LLVMInstructionGetDebugLoc(user).is_null()) {
+                    LLVMInstructionSetDebugLoc(
+                        user,
+                        LLVMDIBuilderCreateDebugLocation(self.context, 0, 0, scope, null_mut()),
+                    );
+                }
+            }
+            LLVMReplaceAllUsesWith(load, value);
+            LLVMInstructionEraseFromParent(load);
         }
     }
 

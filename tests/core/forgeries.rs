@@ -172,6 +172,14 @@ fn an_edit_that_the_certificate_does_not_list() {
 }
 
 #[test]
+fn an_edit_hidden_in_a_string_that_llvm_prints_raw() {
+    Forgery::new()
+        .replace(BOTH, "define void @dead(i1 %c)", r#"define void @dead(i1 %c) "a"="b""#)
+        .replace(&["out.ll"], r#""a"="b""#, r#""a\22=\22b\22 };" "target-cpu"="apple-m1""#)
+        .is_refused("hides what it holds");
+}
+
+#[test]
 fn a_load_introduced_where_it_may_fault() {
     Forgery::new().replace(BOTH, " dereferenceable(4)", "").is_refused("pass licm, function @hoist, edit 0");
     Forgery::new().set(&format!("{HOIST}/introduce/0/safety"), json!("always-valid")).is_refused("not always valid");

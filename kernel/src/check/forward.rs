@@ -58,10 +58,10 @@ impl FunctionChecker<'_> {
         let ty = location.access.ty;
         let mut values: FxHashMap<Carried, Value> = FxHashMap::default();
         let mut split_from: FxHashMap<BlockId, BlockId> = FxHashMap::default();
-        for (position, &Introduction { from, to, .. }) in introduce.iter().enumerate() {
+        for (position, &Introduction { from, to, ref safety }) in introduce.iter().enumerate() {
             let block = self.block_on_edge(from, to);
             split_from.insert(block, from);
-            values.insert(Carried::Introduced(position), self.introduce_load(load, location, flow, block));
+            values.insert(Carried::Introduced(position), self.introduce_load(load, location, flow, block, safety));
         }
         for &(source, carried) in &flow.sources {
             let Carried::Supplied(supply) = carried else { continue };
@@ -115,20 +115,29 @@ impl FunctionChecker<'_> {
     }
 
     /// A value that the load uses, and that no traversed block defines, is available on every edge into the region.
-    /// The parts of the address are such values. The pointer itself may not be, and is then computed again.
-    fn introduce_load(&mut self, load: InstId, location: &Location, flow: &Flow, block: BlockId) -> Value {
+    /// The parts of the address are such values. The pointer itself may not be, and where the load was not certain
+    /// to run, its flags may make it poison. It is then computed again, without flags.
+    fn introduce_load(
+        &mut self,
+        load: InstId,
+        location: &Location,
+        flow: &Flow,
+        block: BlockId,
+        safety: &Safety,
+    ) -> Value {
         let next = self.facts.body().last(block).expect("every block has a terminator");
         let mut pointer = self.facts.resolve(location.access.pointer);
-        if let Value::Inst(inst) = pointer
-            && self.facts.body().block_of(inst).is_some_and(|block| flow.traversed.contains(&block))
-        {
-            pointer = self.compute_address(location, next, self.facts.body()[inst].ty);
+        let defined_inside = matches!(pointer, Value::Inst(inst)
+            if self.facts.body().block_of(inst).is_some_and(|block| flow.traversed.contains(&block)));
+        if defined_inside || !matches!(safety, Safety::Certain(_)) {
+            pointer = self.compute_address(location, next);
         }
         let op = Op::Load { access: Access { pointer, ..location.access } };
         self.add(next, op, location.access.ty, Change::AddLoad { next, pointer, like: load })
     }
 
-    fn compute_address(&mut self, location: &Location, next: InstId, ty: TypeId) -> Value {
+    fn compute_address(&mut self, location: &Location, next: InstId) -> Value {
+        let ty = self.facts.module.type_of(self.facts.function, self.facts.body(), location.access.pointer);
         let (root, bytes) = (location.address.root, location.address.offset);
         let gep = |base, step| Op::Gep { base, steps: [step].into(), flags: Flags::empty() };
         let mut base = self.facts.resolve(root.base);

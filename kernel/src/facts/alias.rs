@@ -18,6 +18,7 @@ pub struct Location {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Interference {
     pub uses: Uses,
+    /// An atomic reads it, through a pointer into what is visibly the same object.
     pub atomic_read: bool,
 }
 
@@ -59,9 +60,14 @@ impl Facts<'_> {
 
     /// The location's address must be defined before `inst` runs, and not be redefined in between.
     pub fn interference(&self, inst: InstId, location: &Location, of_interest: Uses) -> Interference {
+        let same_object = |pointer| {
+            let base = self.address(pointer).root.base;
+            base == location.address.root.base
+                || (location.origin != Origin::Unknown && self.origin(base) == location.origin)
+        };
         let mut found = Interference::default();
         for touch in self.touches(inst) {
-            let atomic_read = touch.atomic && touch.uses.contains(Use::Read);
+            let atomic_read = touch.atomic && touch.uses.contains(Use::Read) && touch.pointer.is_some_and(same_object);
             if (atomic_read || !touch.uses.is_disjoint(of_interest)) && self.may_alias(inst, touch, location) {
                 found.uses |= touch.uses;
                 found.atomic_read |= atomic_read;
@@ -88,12 +94,14 @@ impl Facts<'_> {
             && touch.tag.zip(location.tag).is_none_or(|(first, second)| tbaa::may_alias(self.module, first, second))
     }
 
-    fn may_be_one_object(&self, inst: InstId, first: Origin, second: Origin) -> bool {
-        match (first, second) {
-            _ if first == second => true,
+    fn may_be_one_object(&self, inst: InstId, touched: Origin, own: Origin) -> bool {
+        match (touched, own) {
+            _ if touched == own => true,
+            // Nothing writes a constant, and what is written is no constant.
+            _ if self.global(touched).is_some_and(|global| global.constant) => false,
             (Origin::Unknown, known) | (known, Origin::Unknown) => !self.is_private_at(known, inst),
             (Origin::Global(_), Origin::Global(_)) => false,
-            _ => !self.is_local(first) && !self.is_local(second),
+            _ => !self.is_local(touched) && !self.is_local(own),
         }
     }
 
@@ -109,7 +117,8 @@ impl Facts<'_> {
 
     /// Whether no other thread can reach the object at `inst`, now or after the function is left.
     pub fn is_unshared_at(&self, origin: Origin, inst: InstId) -> bool {
-        !matches!(origin, Origin::Argument(_)) && self.is_private_at(origin, inst)
+        !matches!(origin, Origin::Argument(index) if !self.parameter(index).has(Attribute::ByValue))
+            && self.is_private_at(origin, inst)
     }
 
     /// Those of `events` at `inst` through which another thread may come to change the object.

@@ -13,6 +13,7 @@ pub struct Context<'a> {
     pub(super) mutex_size: Option<u64>,
     libraries: PrimaryMap<FunctionId, Option<Library>>,
     summaries: SecondaryMap<FunctionId, Option<Summary>>,
+    defines_returns_twice: bool,
 }
 
 impl<'a> Context<'a> {
@@ -23,7 +24,9 @@ impl<'a> Context<'a> {
             mutex_size: library::mutex_size(&module.triple),
             libraries: module.functions.values().map(|function| library::classify(module, function)).collect(),
             summaries: SecondaryMap::new(),
+            defines_returns_twice: false,
         };
+        context.defines_returns_twice = module.definitions().any(|(id, ..)| context.returns_twice(id));
         let callees = |id: FunctionId| calls(&module.functions[id]).filter_map(|(_, call)| direct(call));
         for id in postorder(module.functions.len(), module.functions.keys().flat_map(callees), callees) {
             let function = &module.functions[id];
@@ -40,8 +43,8 @@ impl<'a> Context<'a> {
     /// Why a function must be neither optimised nor summarised.
     pub fn reason_to_leave(&self, function: &Function) -> Option<&'static str> {
         let attributes = &self.module.attributes[function.attributes.function];
-        let returns_twice = |(_, call): (InstId, &Call)| {
-            self.function_flags(call).contains(Attribute::ReturnsTwice) || self.library(call) == Some(Library::SetJump)
+        let passes_in_place = |(_, call): (InstId, &Call)| {
+            call.attributes.parameters.iter().any(|&id| self.module.attributes[id].has(Attribute::InArgumentArea))
         };
         if attributes.has(Attribute::OptNone) {
             Some("it is optnone")
@@ -49,14 +52,35 @@ impl<'a> Context<'a> {
             Some("it is naked")
         } else if attributes.has(Attribute::PresplitCoroutine) {
             Some("it is a coroutine that is not yet split")
+        } else if calls(function).any(passes_in_place) {
+            Some("it passes an inalloca or preallocated argument")
         } else {
-            calls(function).any(returns_twice).then_some("it calls a function that returns twice")
+            calls(function)
+                .any(|(_, call)| self.may_return_twice(call))
+                .then_some("it calls a function that returns twice")
         }
     }
 
+    fn returns_twice(&self, id: FunctionId) -> bool {
+        let attributes = &self.module.attributes[self.module.functions[id].attributes.function];
+        attributes.has(Attribute::ReturnsTwice) || self.libraries[id] == Some(Library::SetJump)
+    }
+
+    fn may_return_twice(&self, call: &Call) -> bool {
+        self.module.attributes[call.attributes.function].has(Attribute::ReturnsTwice)
+            || match call.callee {
+                Callee::Direct(id) => self.returns_twice(id),
+                Callee::Indirect(Value::Constant(constant)) => match self.module.constants[constant].kind {
+                    ConstantKind::Function(id) => self.returns_twice(id),
+                    // An alias may stand for any definition.
+                    _ => self.defines_returns_twice,
+                },
+                _ => false,
+            }
+    }
+
     pub fn library(&self, call: &Call) -> Option<Library> {
-        self.libraries[direct(call)?]
-            .filter(|&library| call.bundles.is_none() || matches!(library, Library::Inert | Library::SetJump))
+        self.libraries[direct(call)?].filter(|&library| call.bundles.is_none() || library == Library::Inert)
     }
 
     pub(super) fn summary(&self, call: &Call) -> Option<&Summary> {
@@ -64,7 +88,7 @@ impl<'a> Context<'a> {
     }
 
     /// The attributes in one position, of the call site and of the callee.
-    fn attributes_at(
+    pub fn attributes_at(
         &self,
         call: &Call,
         position: impl Fn(&AttributeList) -> Option<AttributesId>,

@@ -13,13 +13,23 @@ pub struct Behaviour {
     pub may_stall: bool,
     pub may_unwind: bool,
     pub may_free: bool,
+    /// It may change state that the module cannot see, such as which pages are mapped.
+    pub hidden_effects: bool,
 }
 
 impl Behaviour {
-    const ANYTHING: Self = Self { may_stall: true, may_unwind: true, may_free: true, ..Self::of(Events::BARRIER) };
+    const ANYTHING: Self =
+        Self { may_stall: true, may_unwind: true, may_free: true, hidden_effects: true, ..Self::of(Events::BARRIER) };
 
     const fn of(events: Events) -> Self {
-        Self { events, events_and_stalls: events, may_stall: false, may_unwind: false, may_free: false }
+        Self {
+            events,
+            events_and_stalls: events,
+            may_stall: false,
+            may_unwind: false,
+            may_free: false,
+            hidden_effects: false,
+        }
     }
 }
 
@@ -139,6 +149,7 @@ impl Facts<'_> {
         if summary.is_none() && flags.contains(Attribute::NoSync) {
             // `nosync` still allows relaxed stores.
             let writes = (memory.arguments | memory.inaccessible | memory.other).contains(Use::Write);
+            behaviour.hidden_effects = writes;
             behaviour.events = Events::RELEASE.when(writes);
             behaviour.events_and_stalls = behaviour.events.then(Events::ACQUIRE);
         }

@@ -45,6 +45,7 @@ pub struct Facts<'a> {
     returned: FxHashSet<Origin>,
     /// The allocas that have lifetime markers.
     scoped: FxHashSet<Origin>,
+    has_bundled_indirect_call: bool,
     effects: SecondaryMap<InstId, Effects>,
     touches: Vec<Touch>,
 }
@@ -80,6 +81,7 @@ impl<'a> Facts<'a> {
             escapes: FxHashMap::default(),
             returned: FxHashSet::default(),
             scoped: FxHashSet::default(),
+            has_bundled_indirect_call: false,
             effects: SecondaryMap::new(),
             touches: Vec::new(),
         };
@@ -160,6 +162,12 @@ impl<'a> Facts<'a> {
 
     fn is_pointer(&self, value: Value) -> bool {
         matches!(self.type_of(value).kind, TypeKind::Pointer { .. })
+    }
+
+    /// A function's address must not reach a call with a `ptrauth` bundle, which LLVM forbids to be direct.
+    pub fn may_forward(&self, value: Value) -> bool {
+        let is_function = |constant| matches!(self.module.constants[constant].kind, ConstantKind::Function(_));
+        !(self.has_bundled_indirect_call && matches!(value, Value::Constant(constant) if is_function(constant)))
     }
 
     pub fn has_lifetime_markers(&self, origin: Origin) -> bool {

@@ -49,7 +49,9 @@ impl Facts<'_> {
     pub(super) fn is_local(&self, origin: Origin) -> bool {
         match origin {
             Origin::Stack(_) | Origin::Heap(_) => true,
-            Origin::Argument(index) => self.parameter(index).has(Attribute::NoAlias),
+            Origin::Argument(index) => {
+                !self.parameter(index).flags.is_disjoint(Attribute::NoAlias | Attribute::ByValue)
+            }
             Origin::Unknown | Origin::Global(_) => false,
         }
     }
@@ -131,6 +133,9 @@ impl Facts<'_> {
                     if matches!(self.context.library(call), Some(Library::LifetimeStart | Library::LifetimeEnd)) =>
                 {
                     self.scoped.insert(self.origin(call.arguments[0]));
+                }
+                Op::Call(call) if call.bundles.is_some() && matches!(call.callee, Callee::Indirect(_)) => {
+                    self.has_bundled_indirect_call = true
                 }
                 _ => {}
             }

@@ -28,6 +28,7 @@ impl Facts<'_> {
             may_stall: has_cycle || any(|behaviour| behaviour.may_stall),
             may_unwind: any(|behaviour| behaviour.may_unwind),
             may_free: any(|behaviour| behaviour.may_free),
+            hidden_effects: any(|behaviour| behaviour.hidden_effects),
         };
         let touches = insts().flat_map(|inst| self.touches(inst)).filter_map(|&touch| self.as_callers_see(touch));
         Summary { behaviour, touches: coarsen(distinct(touches)) }

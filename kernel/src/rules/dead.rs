@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Obstacle, Rule, Step, forbid};
-use crate::facts::{Facts, Location, Origin};
+use crate::facts::{Facts, Location};
 use crate::ir::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -63,15 +63,17 @@ impl Rule for Dead<'_> {
         if self.covers(inst) {
             return Ok(Step::Settled);
         }
-        // Unwinding ends a private slot, unless this function catches it; the walk follows that edge.
-        forbid(behaviour.may_unwind && !(matches!(origin, Origin::Stack(_)) && unshared()), Obstacle::Unwind(inst))?;
+        // Unwinding loses private memory for good, unless this function catches it; the walk follows that edge.
+        forbid(behaviour.may_unwind && !unshared(), Obstacle::Unwind(inst))?;
         let obstacle = if behaviour.events.acquires { Obstacle::Acquire(inst) } else { Obstacle::Stall(inst) };
         forbid(events.acquires && need == Deadness::Dead, obstacle)?;
         Ok(Step::Onwards(if events.releases { Deadness::Dead } else { need }))
     }
 
     fn leave(&self, block: BlockId) -> Result<(), Obstacle> {
-        forbid(self.facts.body().successors(block).is_empty(), Obstacle::Boundary(block))
+        let body = self.facts.body();
+        let never_ends = body.last(block).is_some_and(|last| matches!(body[last].op, Op::Unreachable));
+        forbid(body.successors(block).is_empty() && !never_ends, Obstacle::Boundary(block))
     }
 
     fn cross(&self, block: BlockId, successor: BlockId, need: Deadness) -> Result<Step<Deadness>, Obstacle> {

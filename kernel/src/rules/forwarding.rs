@@ -57,7 +57,7 @@ impl Forwarding<'_> {
             _ => return None,
         };
         if facts.is_same(&self.location, access) {
-            return Some((Supply::Whole(whole), knowledge));
+            return facts.may_forward(whole).then_some((Supply::Whole(whole), knowledge));
         }
         // Only plain numbers convert: pointers have provenance, and vectors have poison for each lane.
         let number = |ty: TypeId| {
@@ -94,7 +94,7 @@ impl Rule for Forwarding<'_> {
         if may_supply && self.supply(inst).is_some_and(|(_, knowledge)| knowledge >= need) {
             return Ok(Step::Settled);
         }
-        // An atomic read of the location itself can end a race on it, as an acquire does.
+        // In the view-based models, an atomic read of the location itself can end a race on it, as an acquire does.
         let (own, writes) =
             (facts.behaviour(inst).events, interference.uses.contains(Use::Write) && !facts.is_immutable(origin));
         let events =

@@ -2,7 +2,7 @@
 //! the address is always valid, it was valid and still is, or the original load is certain to run.
 
 use super::{Obstacle, Rule, Step, forbid};
-use crate::facts::{Events, Facts, Library, Location, Origin};
+use crate::facts::{Facts, Library, Location, Origin};
 use crate::ir::*;
 
 /// Whether a load may be introduced on the edge from `from` to `to`, given one of the three reasons.
@@ -78,6 +78,12 @@ impl Rule for StillValid<'_> {
                 }
             }
             Op::Call(call) => {
+                let promises = |result: &Attributes| {
+                    fits(facts, location, Value::Inst(inst), Some(result.dereferenceable), result.align)
+                };
+                if facts.context.attributes_at(call, |list| Some(list.result)).any(promises) {
+                    return Ok(Step::Settled);
+                }
                 let library = facts.context.library(call);
                 if matches!(library, Some(Library::LifetimeStart | Library::LifetimeEnd))
                     && !facts.interference(inst, location, Uses::all()).uses.is_empty()
@@ -133,9 +139,7 @@ impl Rule for Certain<'_> {
         forbid(behaviour.may_stall, Obstacle::Stall(inst))?;
         forbid(behaviour.may_unwind, Obstacle::Unwind(inst))?;
         forbid(behaviour.events.acquires, Obstacle::Acquire(inst))?;
-        // A call that writes memory out of sight may map the page.
-        let hidden_writes = matches!(self.facts.body()[inst].op, Op::Call(_)) && behaviour.events != Events::NONE;
-        forbid(hidden_writes, Obstacle::Write(inst))?;
+        forbid(behaviour.hidden_effects, Obstacle::Write(inst))?;
         Ok(Step::Onwards(()))
     }
 

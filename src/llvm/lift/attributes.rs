@@ -2,7 +2,7 @@
 
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
-use llvm_sys::{LLVMAttributeFunctionIndex, LLVMAttributeIndex, LLVMAttributeReturnIndex};
+use llvm_sys::{LLVMAttributeFunctionIndex, LLVMAttributeReturnIndex};
 use rustc_hash::FxHashMap;
 use seqopt_kernel::ir::*;
 
@@ -117,25 +117,11 @@ fn memory_effects(bits: u64) -> MemoryEffects {
     MemoryEffects { arguments: at(0), inaccessible: at(1) | at(4) | at(5), other: at(2) | at(3) }
 }
 
-type CountAt = unsafe extern "C" fn(LLVMValueRef, LLVMAttributeIndex) -> u32;
-type ReadAt = unsafe extern "C" fn(LLVMValueRef, LLVMAttributeIndex, *mut LLVMAttributeRef);
-
 impl Lifter {
-    pub fn function_attributes(&mut self, function: LLVMValueRef) -> AttributeList {
-        let count = unsafe { LLVMCountParams(function) };
-        self.attribute_list(function, count, LLVMGetAttributeCountAtIndex, LLVMGetAttributesAtIndex)
-    }
-
-    pub fn call_attributes(&mut self, call: LLVMValueRef) -> AttributeList {
-        let count = unsafe { LLVMGetNumArgOperands(call) };
-        self.attribute_list(call, count, LLVMGetCallSiteAttributeCount, LLVMGetCallSiteAttributes)
-    }
-
-    fn attribute_list(&mut self, owner: LLVMValueRef, parameters: u32, count: CountAt, read: ReadAt) -> AttributeList {
+    pub fn attribute_list(&mut self, owner: raw::AttributeOwner) -> AttributeList {
         let mut handles = Vec::new();
         let mut at = |index| {
-            handles.resize(unsafe { count(owner, index) } as usize, std::ptr::null_mut());
-            unsafe { read(owner, index, handles.as_mut_ptr()) };
+            owner.read(index, &mut handles);
             self.attributes.sets.get(&handles).copied().unwrap_or_else(|| {
                 let id = self.module.attributes.push(self.attributes.decode(&handles));
                 self.attributes.sets.insert(handles.clone(), id);
@@ -145,7 +131,7 @@ impl Lifter {
         AttributeList {
             function: at(LLVMAttributeFunctionIndex),
             result: at(LLVMAttributeReturnIndex),
-            parameters: (1..=parameters).map(at).collect(),
+            parameters: (1..=owner.parameters).map(at).collect(),
         }
     }
 }

@@ -165,7 +165,7 @@ impl Lifter {
         Call {
             callee: self.callee(inst),
             arguments: (0..count).map(|index| self.operand(inst, index)).collect(),
-            attributes: self.call_attributes(inst),
+            attributes: self.attribute_list(raw::AttributeOwner::call(inst)),
             bundles,
             kind,
         }

@@ -139,7 +139,7 @@ impl Lifter {
             result_type: self.ty(unsafe { LLVMGetReturnType(signature) }),
             parameter_types: raw::parameters(function).map(|parameter| self.type_of(parameter)).collect(),
             variadic: unsafe { LLVMIsFunctionVarArg(signature) } != 0,
-            attributes: self.function_attributes(function),
+            attributes: self.attribute_list(raw::AttributeOwner::function(function)),
             body: None,
         };
         let id = self.module.functions.push(declaration);
@@ -161,6 +161,10 @@ fn linkage(symbol: LLVMValueRef, semantic_interposition: bool) -> Linkage {
     match unsafe { LLVMGetLinkage(symbol) } {
         LLVMLinkage::LLVMExternalWeakLinkage => Linkage::ExternWeak,
         _ if unsafe { LLVMIsDeclaration(symbol) } != 0 => Linkage::Declared,
+        // The linker may keep another module's copy of a comdat.
+        LLVMLinkage::LLVMExternalLinkage if !unsafe { llvm_sys::comdat::LLVMGetComdat(symbol) }.is_null() => {
+            Linkage::Replaceable
+        }
         LLVMLinkage::LLVMInternalLinkage | LLVMLinkage::LLVMPrivateLinkage => Linkage::Exact,
         LLVMLinkage::LLVMExternalLinkage if !(semantic_interposition && visible) => Linkage::Exact,
         _ => Linkage::Replaceable,
