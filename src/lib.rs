@@ -13,3 +13,4 @@ pub mod pipeline;
 pub mod remarks;
 pub mod statistics;
 pub mod unit;
+mod validate;

@@ -4,3 +4,4 @@
 
 pub mod litmus;
 pub mod memory;
+pub mod seq;

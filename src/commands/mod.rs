@@ -4,6 +4,7 @@ mod cc;
 mod check;
 mod explore;
 mod optimise;
+mod validate;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -30,6 +31,8 @@ enum Command {
     Check(check::Arguments),
     /// Show what a concurrent test can do under a memory model
     Explore(explore::Arguments),
+    /// Decide whether each function of TGT refines its namesake in SRC
+    Validate(validate::Arguments),
 }
 
 /// The exit statuses. Any `Err` from a subcommand is `BadInput`.
@@ -79,6 +82,7 @@ fn dispatch(cli: Cli) -> Result<ExitCode> {
         Some(Command::Cc(arguments)) => cc::run(&arguments),
         Some(Command::Check(arguments)) => check::run(&arguments).map(ExitCode::from),
         Some(Command::Explore(arguments)) => explore::run(&arguments).map(ExitCode::from),
+        Some(Command::Validate(arguments)) => validate::run(&arguments).map(ExitCode::from),
         None => optimise::run(&cli.optimise).map(ExitCode::from),
     }
 }

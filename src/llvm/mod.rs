@@ -6,6 +6,7 @@
 
 mod budget;
 mod diagnosis;
+mod lanes;
 mod layout;
 mod lift;
 mod listing;

@@ -1,0 +1,272 @@
+//! Calls, as events that must match.
+//!
+//! To prove, a callee does anything that its attributes allow. To refute, it does nothing but give a result.
+
+use seqopt_kernel::ir::*;
+
+use super::{Lanes, Machine, Modelled};
+use crate::seq::memory::{Interference, Region};
+use crate::seq::objects::is_stack;
+use crate::seq::smt::{FALSE, TRUE, Term};
+use crate::seq::trace::{Action, Demands};
+use crate::seq::value::no_object;
+
+/// Names and prefixes of library functions whose meaning compilers know.
+const LIBRARY: &str = "_ abort abs access acos aligned_alloc asin atan atexit ato bcmp bcopy bzero cabs calloc cbrt ceil \
+    copysign cos erf exec exit exp fabs fclose fdim feof ferror fflush ffs fget fiprintf floor fls fma fmin fmod fopen fork \
+    fprintf fput fread free frexp fscanf fseek ftell fwrite getc getenv gets hton hypot ilogb iprintf isascii isdigit labs \
+    ldexp llabs llrint llround log lrint lround malloc mem modf nan nearbyint nextafter nexttoward ntoh perror posix_memalign \
+    pow printf putc puts pvalloc qsort realloc remainder remquo rint round scalb scanf sin siprintf snprintf sprintf sqrt \
+    sscanf stp str tan tgamma toascii trunc valloc vec_ vfprintf vprintf vsnprintf vsprintf wcs";
+
+/// Attributes of a call or its callee that say no more about it than a callee that does nothing satisfies.
+const HARMLESS: &[&str] = &["captures", "inreg", "nocallback", "noext", "norecurse", "signext", "zeroext"];
+
+/// The attributes of a call site together with those of its callee.
+pub struct CallAttributes<'a> {
+    module: &'a Module,
+    lists: Vec<&'a AttributeList>,
+}
+
+impl<'a> CallAttributes<'a> {
+    pub fn new(module: &'a Module, call: &'a Call) -> Self {
+        let mut lists = vec![&call.attributes];
+        if let Callee::Direct(callee) = call.callee {
+            lists.push(&module.functions[callee].attributes);
+        }
+        Self { module, lists }
+    }
+
+    fn at(&self, position: impl Fn(&AttributeList) -> Option<AttributesId>) -> Vec<&'a Attributes> {
+        self.lists.iter().filter_map(|list| Some(&self.module.attributes[position(list)?])).collect()
+    }
+
+    fn function(&self) -> Vec<&'a Attributes> {
+        self.at(|list| Some(list.function))
+    }
+
+    pub fn result(&self) -> Vec<&'a Attributes> {
+        self.at(|list| Some(list.result))
+    }
+
+    pub fn parameter(&self, index: usize) -> Vec<&'a Attributes> {
+        self.at(|list| list.parameters.get(index).copied())
+    }
+
+    fn has(&self, attribute: Attribute) -> bool {
+        any_has(&self.function(), attribute)
+    }
+
+    fn memory(&self) -> MemoryEffects {
+        let anything = MemoryEffects { arguments: Uses::all(), inaccessible: Uses::all(), other: Uses::all() };
+        self.function().iter().filter_map(|attributes| attributes.memory).fold(anything, |a, b| MemoryEffects {
+            arguments: a.arguments & b.arguments,
+            inaccessible: a.inaccessible & b.inaccessible,
+            other: a.other & b.other,
+        })
+    }
+
+    fn all(&self) -> impl Iterator<Item = &'a Attributes> {
+        let ids = self.lists.iter().flat_map(|list| [&list.function, &list.result].into_iter().chain(&list.parameters));
+        ids.map(|&id| &self.module.attributes[id])
+    }
+}
+
+fn any_has(sets: &[&Attributes], attribute: Attribute) -> bool {
+    sets.iter().any(|attributes| attributes.has(attribute))
+}
+
+impl Machine<'_, '_> {
+    /// Whether the `invoke` that is about to run unwinds.
+    pub(super) fn unwinds(&self, call: &Call) -> Term {
+        let may_unwind = !CallAttributes::new(self.subject.module, call).has(Attribute::NoUnwind);
+        Term::from(may_unwind) & Term::unknown("unwinds", &[self.step()], 0)
+    }
+
+    pub(super) fn call(&mut self, call: &Call) -> Modelled<Lanes> {
+        let attributes = CallAttributes::new(self.subject.module, call);
+        let name = self.subject.callee_name(call).unwrap_or_default();
+        if ["llvm.experimental.noalias.scope.decl", "llvm.donothing"].contains(&name) {
+            return Ok(Vec::new());
+        }
+        // These run code twice, move it to another thread, or reach the stack behind the machine's back.
+        let beyond = ["llvm.coro.", "llvm.eh.sjlj.", "llvm.stackrestore", "llvm.localescape", "llvm.invariant."];
+        if attributes.has(Attribute::ReturnsTwice) || beyond.iter().any(|prefix| name.starts_with(prefix)) {
+            return Err(format!("`{}`", self.text()));
+        }
+        let layout = self.result_layout()?;
+        let mut arguments = Vec::new();
+        for (index, &argument) in call.arguments.iter().enumerate() {
+            let value = self.lanes(argument)?;
+            arguments.push(self.promised(value, &attributes.parameter(index), index + 1, Some(self.inst)));
+        }
+        let returns = if call.kind == CallKind::Invoke { !self.unwinds(call) } else { TRUE };
+        let result = match self.intrinsic(call, &attributes, &arguments)? {
+            Some(result) => result,
+            None => self.opaque_call(call, &attributes, &arguments)?,
+        };
+
+        let path = self.state.path;
+        self.state.path &= returns;
+        self.undefined_if(attributes.has(Attribute::NoReturn).into(), "a noreturn function returns");
+        result.iter().zip(&layout.lanes).for_each(|(&value, lane)| self.doubt_stray(value, lane));
+        let result = self.promised_by_metadata(result);
+        let result = self.promised(result, &attributes.result(), 0, Some(self.inst));
+        self.state.path = path;
+        Ok(result)
+    }
+
+    fn opaque_call(&mut self, call: &Call, attributes: &CallAttributes, arguments: &[Lanes]) -> Modelled<Lanes> {
+        let mut operands = Vec::new();
+        let name = match call.callee {
+            Callee::Direct(callee) => self.subject.symbols.functions[callee].clone(),
+            Callee::Asm { ref template, ref constraints, .. } => format!("asm {template:?}, {constraints:?}"),
+            Callee::Indirect(target) => {
+                operands.push(self.scalar(target)?);
+                self.undefined_if(operands[0].undefined(), "its callee is undefined");
+                "a pointer".to_owned()
+            }
+        };
+        operands.extend(arguments.concat());
+        for &operand in call.bundles.iter().flatten() {
+            let lanes = self.lanes(operand)?;
+            lanes.iter().for_each(|&lane| self.expose(lane, TRUE));
+            operands.extend(lanes);
+        }
+        self.promise_metadata(Vec::new());
+        if is_pure(call, attributes) {
+            let interface = &self.subject.details.insts[self.inst].interface;
+            let strict = self.subject.callee_name(call).is_some_and(|name| self.spreads_poison(name));
+            let may_trap = !attributes.function().iter().any(|set| set.unmodelled.contains(&"speculatable"));
+            let name = format!("{name} {:?} {:?}", interface.fixed, interface.promises);
+            return self.pure_unknown(&name, &operands, strict, may_trap);
+        }
+        for (index, argument) in arguments.iter().enumerate() {
+            let captures = !any_has(&attributes.parameter(index), Attribute::CapturesNoProvenance);
+            for &lane in argument {
+                self.doubt_slot_pairing(is_stack(lane.object));
+                self.expose(lane, captures.into());
+            }
+        }
+        let doubtful = self.world.proving() || !self.may_do_nothing(call, attributes);
+        self.doubt_if(doubtful.into(), format!("what the call to {name} really does"));
+
+        let (before, layout) = (self.state.memory, self.result_layout()?);
+        let mut result = self.supplied("result", &[self.step()], layout);
+        let (demands, frees) = (self.demands(call, attributes, arguments), !attributes.has(Attribute::NoFree));
+        let event = self.event(Action::Call(name), operands, demands);
+        if self.world.proving() {
+            self.act(call, attributes, arguments, demands);
+        }
+        if any_has(&attributes.result(), Attribute::NoAlias) {
+            let object = self.new_unique_object(&format!("result {}", self.locals.len()), "a new object");
+            self.interfere(
+                Interference::Overwrite,
+                TRUE,
+                Region { objects: vec![(TRUE, object)], ..Region::default() },
+            );
+            result[0].object = result[0].object.is(0).pick(no_object(), object);
+        }
+        self.emit(event, TRUE, &result, before);
+        if frees || demands.releases != FALSE || synchronises(call, attributes) {
+            self.state.epoch = self.state.position;
+        }
+        Ok(result)
+    }
+
+    /// Whether a callee that only returns a value of its choice is one that the program could be linked with.
+    fn may_do_nothing(&self, call: &Call, attributes: &CallAttributes) -> bool {
+        let memory = attributes.memory();
+        let has_effects = memory.other.contains(Use::Write) || memory.inaccessible.contains(Use::Write);
+        let gives_nothing = self.result_layout().is_ok_and(|layout| layout.lanes.is_empty());
+        let unknown = match call.callee {
+            Callee::Direct(callee) => {
+                let callee = &self.subject.module.functions[callee];
+                let mangled =
+                    callee.name.starts_with("_Z") && !["_Zn", "_Zd"].iter().any(|new| callee.name.starts_with(new));
+                let library = LIBRARY.split(' ').chain(["llvm."]).any(|prefix| callee.name.starts_with(prefix));
+                callee.body.is_none() && (mangled || !library)
+            }
+            Callee::Indirect(target) => self.world.calls_pair && !matches!(target, Value::Constant(_)),
+            Callee::Asm { .. } => false,
+        };
+        let telling = Attribute::NoAlias | Attribute::Initializes | Attribute::ByValue | Attribute::InArgumentArea;
+        let harmless = |set: &Attributes| {
+            set.flags.is_disjoint(telling) && set.unmodelled.iter().all(|name| HARMLESS.contains(name))
+        };
+        unknown
+            && call.bundles.is_none()
+            && attributes.all().all(harmless)
+            && (has_effects || (gives_nothing && self.world.calls_pair))
+    }
+
+    /// The memory that the callee, or a thread with which it synchronises, may use in this way.
+    fn reach(&self, call: &Call, attributes: &CallAttributes, arguments: &[Lanes], used: Use) -> Region {
+        let (memory, unbounded) = (attributes.memory(), synchronises(call, attributes));
+        let mut region = if unbounded || memory.other.contains(used) { self.exposed() } else { Region::default() };
+        for (index, argument) in arguments.iter().enumerate() {
+            let sets = attributes.parameter(index);
+            let copied = any_has(&sets, Attribute::ByValue);
+            let barred =
+                any_has(&sets, Attribute::ReadNone) || (used == Use::Write && any_has(&sets, Attribute::ReadOnly));
+            if (copied && used == Use::Read) || (!barred && (unbounded || memory.arguments.contains(used))) {
+                let pointers = argument.iter().filter(|lane| lane.object != no_object());
+                region.objects.extend(pointers.map(|lane| (TRUE, lane.object)));
+            }
+        }
+        region
+    }
+
+    fn demands(&self, call: &Call, attributes: &CallAttributes, arguments: &[Lanes]) -> Demands {
+        if !self.world.proving() {
+            return Demands { blocks: attributes.has(Attribute::NoReturn).into(), ..Demands::NONE };
+        }
+        let probe = self.world.probe;
+        let may_unwind = !attributes.has(Attribute::NoUnwind);
+        let blocks = Term::from(synchronises(call, attributes) || may_unwind || !attributes.has(Attribute::WillReturn));
+        let used = Uses::all().iter().map(|used| self.reach(call, attributes, arguments, used).contains(probe));
+        let leaves = Term::from(may_unwind && call.kind != CallKind::Invoke) & self.outlives_or_exposed();
+        let memory = attributes.memory();
+        // `nosync` allows relaxed writes.
+        let may_release = (memory.arguments | memory.inaccessible | memory.other).contains(Use::Write);
+        Demands {
+            blocks,
+            settles: blocks & self.visible(),
+            observes: Term::any(used) | leaves,
+            releases: Term::from(may_release && !synchronises(call, attributes)) & self.exposed().contains(probe),
+        }
+    }
+
+    /// Lets the callee change memory and permissions.
+    fn act(&mut self, call: &Call, attributes: &CallAttributes, arguments: &[Lanes], demands: Demands) {
+        let written = self.reach(call, attributes, arguments, Use::Write);
+        if synchronises(call, attributes) {
+            self.state.written &= !self.exposed().contains(self.world.probe);
+        } else {
+            let read = self.reach(call, attributes, arguments, Use::Read);
+            // Its relaxed reads may gain their own locations.
+            let intrinsic = self.subject.callee_name(call).is_some_and(|name| name.starts_with("llvm."));
+            self.interfere(Interference::Acquire, (!intrinsic).into(), read);
+            self.interfere(Interference::Release, (demands.releases != FALSE).into(), self.exposed());
+            self.state.written &= !demands.releases;
+        }
+        self.interfere(Interference::Anything, TRUE, written);
+    }
+}
+
+fn synchronises(call: &Call, attributes: &CallAttributes) -> bool {
+    !attributes.has(Attribute::NoSync) || call.bundles.is_some() || matches!(call.callee, Callee::Asm { .. })
+}
+
+/// Whether the call is only a function of its arguments.
+fn is_pure(call: &Call, attributes: &CallAttributes) -> bool {
+    let memory = attributes.memory();
+    let tied = |set: &Attributes| {
+        set.has(Attribute::ByValue) || set.has(Attribute::NoAlias) || set.unmodelled.contains(&"convergent")
+    };
+    (memory.arguments | memory.inaccessible | memory.other).is_empty()
+        && !synchronises(call, attributes)
+        && attributes.has(Attribute::WillReturn)
+        && attributes.has(Attribute::NoUnwind)
+        && !attributes.all().any(tied)
+}

@@ -1,0 +1,276 @@
+//! Control flow: branches, joins, and unrolled loops.
+
+use std::collections::BTreeMap;
+
+use seqopt_kernel::ir::*;
+
+use super::{Exhausted, Lanes, Machine, Modelled, State};
+use crate::seq::memory::Change;
+use crate::seq::objects::is_stack;
+use crate::seq::smt::{FALSE, TRUE, Term};
+use crate::seq::trace::{Action, Demands, Step};
+use crate::seq::value::Scalar;
+
+/// A way into a block.
+#[derive(Clone)]
+pub struct Edge {
+    terminator: InstId,
+    state: State,
+    phis: Vec<(InstId, Lanes)>,
+}
+
+/// Where a turn of a loop began.
+struct Turn {
+    edge: Edge,
+    footprints: usize,
+    steps: usize,
+}
+
+pub fn pick_lanes(condition: Term, a: &[Scalar], b: &[Scalar]) -> Lanes {
+    a.iter().zip(b).map(|(&a, &b)| Scalar::pick(condition, a, b)).collect()
+}
+
+impl Machine<'_, '_> {
+    pub(super) fn run_function(&mut self) -> Result<(), Exhausted> {
+        self.waiting[Body::ENTRY].push(Edge { terminator: self.inst, state: self.state.clone(), phis: Vec::new() });
+        self.run_blocks(&self.loops.order, 0)
+    }
+
+    /// Runs blocks that lie in `depth` loops once, and the loops among them to the bound.
+    fn run_blocks(&mut self, blocks: &[BlockId], depth: usize) -> Result<(), Exhausted> {
+        for &block in blocks {
+            match self.loops.headers[block].get(depth) {
+                None => self.run_block(block)?,
+                Some(&header) if header == block => self.run_loop(header, depth + 1)?,
+                Some(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn run_loop(&mut self, header: BlockId, depth: usize) -> Result<(), Exhausted> {
+        let mut last_turn = None;
+        for _ in 0..=self.world.options.unroll {
+            let Some(edge) = self.join(header) else { return Ok(()) };
+            self.waiting[header].push(edge.clone());
+            last_turn = Some(Turn { edge, footprints: self.run.footprints.len(), steps: self.run.steps.len() });
+            self.run_blocks(&self.loops.blocks[&header], depth)?;
+        }
+        if let Some(turn) = last_turn {
+            for edge in std::mem::take(&mut self.waiting[header]) {
+                self.leave_at_bound(header, &turn, edge);
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends a path that would go round once more than the bound allows.
+    fn leave_at_bound(&mut self, header: BlockId, turn: &Turn, edge: Edge) {
+        let repeats = self.repeats(header, turn, &edge);
+        let silent = edge.state.position.equals(turn.edge.state.position);
+        let must_return = self.subject.has(Attribute::WillReturn);
+        let spins = repeats & !silent & (!self.world.proving() && !must_return).into();
+        let writes = self.run.steps[turn.steps..].iter().filter_map(|step| match step {
+            Step::Write(hit) => Some(*hit),
+            Step::Event(_) => None,
+        });
+        let rewrites = Term::any(writes);
+        self.inst = edge.terminator;
+        let enter = |machine: &mut Self, condition: Term| {
+            machine.state = State { path: edge.state.path & condition, ..edge.state.clone() };
+            machine.state.path != FALSE
+        };
+
+        if enter(self, repeats & silent) {
+            let marked = self.subject.details.insts[self.inst].must_progress;
+            if must_return || marked || self.subject.has(Attribute::MustProgress) {
+                self.undefined_if(TRUE, "a loop that must make progress goes on for ever");
+            } else {
+                if self.target.is_none() && self.world.proving() {
+                    self.doubt_if(TRUE, "a target that loops for ever, which SEQ's partial traces do not rule out");
+                }
+                let demands = Demands { blocks: TRUE, settles: self.visible(), ..Demands::NONE };
+                let event = self.event(Action::Diverge, Vec::new(), demands);
+                self.finish(event);
+            }
+        }
+        if enter(self, spins) {
+            let mut event = self.event(Action::Spin, Vec::new(), Demands::NONE);
+            event.rewrites = rewrites;
+            self.finish(event);
+        }
+        if enter(self, !(repeats & silent) & !spins) {
+            self.stop(format!("no counterexample within the unroll bound of {}", self.world.options.unroll));
+        }
+    }
+
+    /// Whether the next turn starts as this one did, in all that can steer it. The same answers then repeat it for ever.
+    fn repeats(&mut self, header: BlockId, turn: &Turn, edge: &Edge) -> Term {
+        let (old, new) = (&turn.edge.state, &edge.state);
+        if self.world.proving() && new.event_counts.start() > old.event_counts.start() {
+            return FALSE;
+        }
+        let steering = self.loops.steering(self.subject.body, header);
+        let phis = turn.edge.phis.iter().zip(&edge.phis).filter(|((phi, _), _)| steering.contains(phi));
+        let mut same = Term::all(phis.flat_map(|((_, a), (_, b))| a.iter().zip(b).map(|(a, &b)| a.same_as(b))));
+        for (before, after) in [(&old.exposed, &new.exposed), (&old.dead, &new.dead)] {
+            same &= Term::all(pairs(before, after).map(|(_, a, b)| a.equals(b)));
+        }
+        for footprint in &self.run.footprints[turn.footprints..] {
+            let Some(size) = footprint.length.value().filter(|&size| same != FALSE && size <= 64) else {
+                same &= !footprint.path;
+                continue;
+            };
+            let [before, after] = [old.memory, new.memory]
+                .map(|moment| self.world.memory.cells(moment, footprint.start, footprint.align, size as u64));
+            let unchanged = before.iter().zip(after).map(|(a, b)| {
+                a.permitted.equals(b.permitted) & (Term::from(!footprint.reads) | a.read().same_as(b.read()))
+            });
+            same &= !footprint.path | Term::all(unchanged);
+        }
+        same
+    }
+
+    /// Merges the edges that wait at a block into one.
+    fn join(&mut self, block: BlockId) -> Option<Edge> {
+        std::mem::take(&mut self.waiting[block]).into_iter().rev().reduce(|rest, edge| {
+            let (a, b) = (edge.state, rest.state);
+            let condition = a.path;
+            let merge = |a, b| pairs(a, b).map(|(key, a, b)| (key, condition.pick(a, b))).collect();
+            let memory = match a.memory == b.memory {
+                true => a.memory,
+                false => self.world.memory.after(b.memory, Change::Merge { condition, if_true: a.memory }),
+            };
+            let state = State {
+                path: a.path | b.path,
+                memory,
+                written: condition.pick(a.written, b.written),
+                position: condition.pick(a.position, b.position),
+                event_counts: *a.event_counts.start().min(b.event_counts.start())
+                    ..=*a.event_counts.end().max(b.event_counts.end()),
+                epoch: condition.pick(a.epoch, b.epoch),
+                exposed: merge(&a.exposed, &b.exposed),
+                dead: merge(&a.dead, &b.dead),
+            };
+            let phis = edge.phis.iter().zip(&rest.phis).map(|((phi, a), (_, b))| (*phi, pick_lanes(condition, a, b)));
+            Edge { terminator: edge.terminator, state, phis: phis.collect() }
+        })
+    }
+
+    fn run_block(&mut self, block: BlockId) -> Result<(), Exhausted> {
+        let Some(Edge { state, phis, .. }) = self.join(block) else { return Ok(()) };
+        (self.block, self.state) = (block, state);
+        let phi_count = phis.len();
+        phis.into_iter().for_each(|(phi, value)| self.define(phi, value));
+        for inst in self.subject.body.insts_of(block).skip(phi_count) {
+            self.check_budget()?;
+            self.inst = inst;
+            let outcome = match self.subject.body.next(inst) {
+                Some(_) => self.execute().map(|value| self.define(inst, value)),
+                None => self.terminate(),
+            };
+            if let Err(construct) = outcome {
+                self.stop_at(&construct);
+            }
+            if self.state.path == FALSE {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, inst: InstId, value: Lanes) {
+        if !self.loops.headers[self.block].is_empty() {
+            let earlier = &self.final_values[inst];
+            self.final_values[inst] =
+                if earlier.is_empty() { value.clone() } else { pick_lanes(self.state.path, &value, earlier) };
+        }
+        self.values[inst] = value;
+    }
+
+    fn terminate(&mut self) -> Modelled<()> {
+        let conditions = match self.subject.body[self.inst].op {
+            Op::Jump => vec![TRUE],
+            Op::Branch { condition } => {
+                let taken = self.branch_operand(condition)?.is(1);
+                vec![taken, !taken]
+            }
+            Op::Switch { value, ref cases } => {
+                let value = self.branch_operand(value)?;
+                let matches = cases.iter().map(|&case| Ok(value.equals(self.scalar(case)?.bits)));
+                let matches = matches.collect::<Modelled<Vec<Term>>>()?;
+                [!Term::any(matches.iter().copied())].into_iter().chain(matches).collect()
+            }
+            Op::Call(ref call) if call.kind == CallKind::Invoke => {
+                let unwinds = self.unwinds(call);
+                let result = self.call(call)?;
+                self.define(self.inst, result);
+                vec![!unwinds, unwinds]
+            }
+            Op::Unreachable => {
+                self.undefined_if(TRUE, "it is unreachable");
+                Vec::new()
+            }
+            Op::Return(value) => {
+                let result = value.map(|value| self.lanes(value)).transpose()?.unwrap_or_default();
+                let result = self.promised_result(result);
+                self.undefined_if(self.subject.has(Attribute::NoReturn).into(), "a noreturn function returns");
+                self.leave(Action::Return, result);
+                Vec::new()
+            }
+            Op::Opaque { opcode: "resume", ref operands, .. } => {
+                let exception = self.lanes(operands[0])?;
+                self.undefined_if(self.subject.has(Attribute::NoUnwind).into(), "a nounwind function unwinds");
+                self.leave(Action::Unwind, exception);
+                Vec::new()
+            }
+            _ => return Err(format!("`{}`", self.text())),
+        };
+        let mut targets = BTreeMap::new();
+        for (&target, condition) in self.subject.body.successors(self.block).iter().zip(conditions) {
+            *targets.entry(target).or_insert(FALSE) |= condition;
+        }
+        let edges = targets.into_iter().map(|(target, condition)| Ok((target, self.edge(target, condition)?)));
+        for (target, edge) in edges.collect::<Modelled<Vec<_>>>()? {
+            self.waiting[target].extend((edge.state.path != FALSE).then_some(edge));
+        }
+        Ok(())
+    }
+
+    fn branch_operand(&mut self, value: Value) -> Modelled<Term> {
+        let value = self.scalar(value)?;
+        self.undefined_if(value.undefined(), "it branches on an undefined value");
+        Ok(value.bits)
+    }
+
+    fn edge(&mut self, target: BlockId, condition: Term) -> Modelled<Edge> {
+        let mut phis = Vec::new();
+        for phi in self.subject.body.insts_of(target) {
+            let Op::Phi(incoming) = &self.subject.body[phi].op else { break };
+            if self.subject.details.insts[phi]
+                .operation
+                .split(' ')
+                .any(|word| matches!(word, "fast" | "nnan" | "ninf" | "nsz"))
+            {
+                return Err("a phi with fast-math flags".to_owned());
+            }
+            let &(_, value) = incoming.iter().find(|(from, _)| *from == self.block).expect("the module verifies");
+            phis.push((phi, self.lanes(value)?));
+        }
+        let state = State { path: self.state.path & condition, ..self.state.clone() };
+        Ok(Edge { terminator: self.inst, state, phis })
+    }
+
+    fn leave(&mut self, action: Action, value: Lanes) {
+        value.iter().for_each(|lane| self.doubt_slot_pairing(is_stack(lane.object)));
+        let observes = self.outlives_or_exposed() & !is_stack(self.world.probe.object);
+        let event = self.event(action, value, Demands { blocks: TRUE, observes, ..Demands::NONE });
+        self.finish(event);
+    }
+}
+
+/// The conditions of two maps side by side. One that is missing is false.
+fn pairs<'a>(a: &'a BTreeMap<Term, Term>, b: &'a BTreeMap<Term, Term>) -> impl Iterator<Item = (Term, Term, Term)> {
+    let keys = a.keys().chain(b.keys().filter(|key| !a.contains_key(key)));
+    keys.map(|key| (*key, *a.get(key).unwrap_or(&FALSE), *b.get(key).unwrap_or(&FALSE)))
+}

@@ -1,0 +1,191 @@
+//! Plain loads and stores: a racy read gives the undefined value, and a racy write is undefined behaviour.
+
+use seqopt_kernel::ir::*;
+
+use super::{Lanes, Machine, Modelled};
+use crate::seq::memory::{Cell, Change};
+use crate::seq::objects::{is_immutable, is_local, is_stack};
+use crate::seq::smt::{FALSE, TRUE, Term};
+use crate::seq::trace::{Footprint, Outcome, POSITION_BITS, Step};
+use crate::seq::value::{Pointer, Remnant, Scalar, no_object};
+use crate::seq::{Lane, Layout};
+
+impl<'a> Machine<'a, '_> {
+    pub(super) fn load(&mut self, access: &Access) -> Modelled<Lanes> {
+        let (layout, size) = self.memory_layout(access.ty)?;
+        let at = self.touch(access.pointer, self.world.size(size), access.align(), Use::Read.into(), true)?;
+        let cells = self.world.memory.cells(self.state.memory, at.start, at.align, size);
+        let dead = self.is_dead(at.start.object);
+        let bytes: Lanes = cells.iter().zip(0..).map(|(&cell, index)| self.read(cell, index).poison_if(dead)).collect();
+        let value = self.decode(layout, &bytes);
+        let racy = Term::any(cells.iter().map(|cell| !cell.permitted));
+        self.record(TRUE, Outcome::Read { value: value.clone(), racy });
+        Ok(self.promised_by_metadata(value))
+    }
+
+    /// Byte `index` of the current load.
+    fn read(&self, cell: Cell, index: u32) -> Scalar {
+        if !self.world.encoding.races_by_byte {
+            return cell.read();
+        }
+        // The source may count on every outcome of a race, and the target need only have one.
+        let racy = match self.target {
+            Some(_) => {
+                Scalar { remnant: Some(Remnant { holds: TRUE, certain: Term::constant(0, 8) }), ..Scalar::poison(8) }
+            }
+            None => Scalar::defined(Term::unknown(&format!("race {} {index}", self.run.footprints.len()), &[], 8)),
+        };
+        Scalar::pick(cell.permitted, cell.byte, racy)
+    }
+
+    pub(super) fn store(&mut self, access: &Access, value: Value) -> Modelled<Lanes> {
+        let (layout, size) = self.memory_layout(access.ty)?;
+        let value = self.lanes(value)?;
+        let at = self.touch(access.pointer, self.world.size(size), access.align(), Use::Write.into(), true)?;
+        let bytes = self.encode(layout, size, &value);
+        self.write(&at, bytes);
+        self.record(TRUE, Outcome::Wrote(value.clone()));
+        if self.world.proving() {
+            value.iter().for_each(|&lane| self.expose(lane, TRUE));
+        } else if value.iter().any(|lane| is_local(lane.object) != FALSE) {
+            self.pointer_stores.push(at);
+        }
+        Ok(Vec::new())
+    }
+
+    pub(super) fn write(&mut self, at: &Footprint, bytes: Lanes) {
+        let cells = self.world.memory.cells(self.state.memory, at.start, at.align, bytes.len() as u64);
+        self.undefined_if(Term::any(cells.iter().map(|cell| !cell.permitted)), "it writes without permission");
+        self.change(Change::Store { start: at.start, align: at.align, bytes, when: TRUE });
+        self.mark_written(at.start, at.length);
+    }
+
+    pub(super) fn mark_written(&mut self, start: Pointer, length: Term) {
+        let probe = self.world.probe;
+        let hit = probe.within(start, length);
+        // No other thread can have seen a write to a slot that is still unexposed.
+        self.state.written |= hit & (!is_stack(start.object) | self.exposed().contains(probe));
+        self.run.steps.push(Step::Write(self.state.path & hit));
+    }
+
+    /// Exposes the local objects whose addresses are in memory that others can reach.
+    pub(super) fn expose_published(&mut self, when: Term) {
+        for at in self.pointer_stores.clone() {
+            let held = self.world.memory.cells(self.state.memory, at.start, at.align, 1)[0].read();
+            self.expose(held, when & at.path & !held.poison & self.exposed().contains(at.start));
+        }
+    }
+
+    pub(super) fn memory_layout(&self, ty: TypeId) -> Modelled<(&'a Layout, u64)> {
+        let layout = self.layout(ty)?;
+        let size = self.subject.module.types[ty].size.filter(|&size| !layout.packed_bits && size <= 1024);
+        Ok((layout, size.ok_or_else(|| format!("a type in `{}`", self.text()))?))
+    }
+
+    pub(super) fn is_dead(&self, object: Term) -> Term {
+        Term::any(self.state.dead.iter().map(|(slot, &dead)| dead & slot.equals(object)))
+    }
+
+    /// Whether `length` bytes can be read without a fault.
+    pub(super) fn is_dereferenceable(&mut self, pointer: Pointer, length: Term) -> Term {
+        let inside = self.world.objects.in_bounds(pointer, length);
+        if !self.world.proving() {
+            return inside;
+        }
+        let death = Term::unknown("death", &[pointer.object], POSITION_BITS);
+        inside & (self.world.objects.is_declared(pointer.object) | self.state.epoch.below(death))
+    }
+
+    /// Checks an access for every fault but a race. One of no bytes has none.
+    pub(super) fn touch(
+        &mut self,
+        operand: Value,
+        length: Term,
+        align: u64,
+        uses: Uses,
+        plain: bool,
+    ) -> Modelled<Footprint> {
+        let pointer = self.scalar(operand)?;
+        let (start, real) = (pointer.pointer(), !length.is(0));
+        let (reads, writes) = (uses.contains(Use::Read), uses.contains(Use::Write));
+        self.undefined_if(real & pointer.undefined(), "its pointer is undefined");
+        let valid = self.is_dereferenceable(start, length);
+        self.undefined_if(real & !valid, "its pointer is not dereferenceable");
+        self.undefined_if(real & !start.address.is_aligned(align), "its pointer is misaligned");
+        if writes {
+            self.undefined_if(real & is_immutable(start.object), "it writes to a constant");
+            self.undefined_if(real & self.is_dead(start.object), "it writes to a slot outside its lifetime");
+        } else {
+            let known = Term::any(self.world.memory.tables.iter().map(|(table, _)| table.object.equals(start.object)));
+            self.doubt_if(is_immutable(start.object) & !known, "the contents of a constant");
+        }
+        self.check_memory_attributes(operand, start, real, uses);
+        self.promise_metadata(vec![start.object, start.address, length, reads.into(), writes.into()]);
+        let footprint =
+            Footprint { path: self.state.path, inst: self.inst, start, length, align, reads, writes, plain };
+        self.run.footprints.push(footprint);
+        Ok(footprint)
+    }
+
+    /// The offsets of a lane's bytes, least significant first.
+    fn offsets(&self, lane: &Lane) -> Vec<usize> {
+        let offsets = (0..lane.bits.div_ceil(8) as usize).map(|index| lane.offset as usize + index);
+        if self.subject.module.big_endian { offsets.rev().collect() } else { offsets.collect() }
+    }
+
+    pub(super) fn encode(&mut self, layout: &Layout, size: u64, value: &[Scalar]) -> Lanes {
+        let mut bytes = vec![Scalar::undef(8); size as usize];
+        for (lane, &scalar) in layout.lanes.iter().zip(value) {
+            let bits = padded(scalar.bits);
+            let bits = (scalar.undef & scalar.bits.is(0)).pick(Term::constant(0, bits.width()), bits);
+            for (index, offset) in self.offsets(lane).into_iter().enumerate() {
+                let byte = |whole: Term| whole.resize(bits.width()).extract(8 * index as u32, 8);
+                bytes[offset] =
+                    Scalar { bits: byte(bits), ..scalar }.with_remnant(&[scalar], |masks| Some(byte(masks[0])));
+            }
+            self.doubt_if((lane.bits % 8 != 0).into(), "the padding bits of an integer");
+        }
+        bytes
+    }
+
+    pub(super) fn decode(&mut self, layout: &Layout, bytes: &[Scalar]) -> Lanes {
+        layout.lanes.iter().map(|lane| self.decode_lane(lane, bytes)).collect()
+    }
+
+    fn decode_lane(&mut self, lane: &Lane, bytes: &[Scalar]) -> Scalar {
+        let bytes: Lanes = self.offsets(lane).into_iter().map(|offset| bytes[offset]).collect();
+        let bits = bytes[1..].iter().fold(bytes[0].bits, |low, byte| byte.bits.concat(low));
+        let one_object = Term::all(bytes.iter().map(|byte| byte.object.equals(bytes[0].object)));
+        let value = Scalar {
+            bits: bits.extract(0, lane.bits),
+            object: if lane.pointer { one_object.pick(bytes[0].object, no_object()) } else { no_object() },
+            poison: FALSE,
+            undef: Term::all(bytes.iter().map(|byte| byte.undef)),
+            remnant: None,
+        };
+        if !lane.pointer && !self.world.proving() {
+            self.doubt_if(Term::any(bytes.iter().map(|byte| is_local(byte.object))), "where a local object lies");
+        }
+        let layout = Layout { lanes: vec![*lane], ..Layout::default() };
+        let partly_undef = !value.undef & Term::any(bytes.iter().map(|byte| byte.undef));
+        let mut value = self.unless_undef(partly_undef, "load", &bytes, &layout, vec![value])[0];
+        if lane.bits % 8 != 0 {
+            // LLVM leaves open what such a load gives unless a store of the same type wrote it.
+            self.doubt_if(TRUE, "the padding bits of an integer");
+            let foreign = Term::unknown(&format!("foreign i{}", lane.bits), &[bits], 0);
+            value = value.poison_if(!value.undef & !bits.equals(padded(value.bits)) & foreign);
+        }
+        let value = value.poison_if(Term::any(bytes.iter().map(|byte| byte.poison)));
+        self.doubt_stray(value, lane);
+        let joined = |masks: &[Term]| masks.iter().copied().reduce(|low, mask| mask.concat(low));
+        value.with_remnant(&bytes, |masks| joined(masks).filter(|mask| mask.width() == lane.bits && !lane.pointer))
+    }
+}
+
+/// Fills the last byte with unspecified bits.
+fn padded(bits: Term) -> Term {
+    match bits.width().next_multiple_of(8) - bits.width() {
+        0 => bits,
+        padding => Term::unknown("padding", &[bits], padding).concat(bits),
+    }
+}

@@ -1,0 +1,192 @@
+//! The questions to put to the solver, and what their answers add up to.
+
+use std::time::Instant;
+
+use seqopt_kernel::ir::{Attribute, Op};
+
+use super::loops::Loops;
+use super::machine::{Exhausted, Machine};
+use super::refinement::{Comparison, compare};
+use super::smt::{Answer, Assignment, SolverError, Term, solve};
+use super::trace::{Action, Run};
+use super::world::{Encoding, Goal, World};
+use super::{Counterexample, Options, Subject, Verdict, story};
+
+/// The share of the time that the first attempt at a proof may take.
+const FIRST_PROOF_SHARE: f64 = 0.6;
+
+enum Outcome {
+    NoViolation,
+    Refuted(Counterexample),
+    /// A run was cut short, so no other proof can succeed either.
+    Incomplete(String),
+    /// A violation that may rest on this.
+    Suspect(String),
+    Unanswered(String),
+    /// The two functions do not have the same shape.
+    OutOfStep,
+}
+
+struct Search<'a> {
+    subjects: [&'a Subject<'a>; 2],
+    loops: [Loops; 2],
+    options: &'a Options,
+}
+
+/// Decides whether `target` refines `source`.
+pub fn validate(source: &Subject, target: &Subject, options: &Options) -> Result<Verdict, SolverError> {
+    let start = Instant::now();
+    let deadline = start + options.timeout;
+    let search = match Search::new([source, target], options) {
+        Ok(search) => search,
+        Err(reason) => return Ok(Verdict::Undecided(reason)),
+    };
+    let proof = |lockstep, every_freeze_chooses| Encoding {
+        goal: Goal::Prove,
+        lockstep,
+        every_freeze_chooses,
+        races_by_byte: false,
+    };
+    let has = |wanted: fn(&Op) -> bool| {
+        [source, target].iter().any(|it| it.body.insts().any(|inst| wanted(&it.body[inst].op)))
+    };
+    let freezes = has(|op| matches!(op, Op::Freeze(_)));
+    let mut proofs = [proof(true, true), proof(false, true)].into_iter().chain(freezes.then(|| proof(false, false)));
+    let mut outcome = Outcome::OutOfStep;
+    while matches!(outcome, Outcome::OutOfStep)
+        && let Some(encoding) = proofs.next()
+    {
+        outcome = search.ask(encoding, start + options.timeout.mul_f64(FIRST_PROOF_SHARE))?;
+    }
+
+    let refutation =
+        |races_by_byte| Encoding { goal: Goal::Refute, lockstep: false, every_freeze_chooses: false, races_by_byte };
+    if !matches!(outcome, Outcome::NoViolation) {
+        match search.ask(refutation(false), deadline)? {
+            Outcome::Refuted(counterexample) => return Ok(Verdict::Invalid(counterexample)),
+            Outcome::Unanswered(reason) => return Ok(Verdict::Undecided(reason)),
+            _ => {}
+        }
+    }
+    while matches!(outcome, Outcome::Suspect(_) | Outcome::Unanswered(_))
+        && let Some(encoding) = proofs.next()
+    {
+        if matches!(search.ask(encoding, deadline)?, Outcome::NoViolation) {
+            outcome = Outcome::NoViolation;
+        }
+    }
+    if has(|op| matches!(op, Op::Load { access } if access.is_plain()))
+        && let Outcome::Refuted(counterexample) = search.ask(refutation(true), deadline)?
+    {
+        return Ok(Verdict::Invalid(counterexample));
+    }
+    Ok(match (outcome, source.details.interface.conflict(&target.details.interface)) {
+        (Outcome::Incomplete(reason) | Outcome::Suspect(reason) | Outcome::Unanswered(reason), _) => {
+            Verdict::Undecided(reason)
+        }
+        (Outcome::NoViolation, None) => Verdict::Valid,
+        (Outcome::NoViolation, Some(word)) => {
+            Verdict::Undecided(format!("not modelled: the change of `{word}` on the function"))
+        }
+        (Outcome::Refuted(_) | Outcome::OutOfStep, _) => {
+            unreachable!("the last proof is not in lockstep, and none refutes")
+        }
+    })
+}
+
+impl<'a> Search<'a> {
+    fn new(subjects: [&'a Subject<'a>; 2], options: &'a Options) -> Result<Self, String> {
+        let [source, target] = subjects;
+        if source.signature() != target.signature() {
+            return Err("the two functions have different types".to_owned());
+        }
+        let beyond = [
+            (Attribute::NullPointerIsValid, "null_pointer_is_valid"),
+            (Attribute::PresplitCoroutine, "presplitcoroutine"),
+            (Attribute::Naked, "naked"),
+        ];
+        if let Some((_, name)) = beyond.iter().find(|&&(attribute, _)| source.has(attribute) || target.has(attribute)) {
+            return Err(format!("not modelled: the attribute {name}"));
+        }
+        if ![32, 64].contains(&source.details.pointer_bits) {
+            return Err("not modelled: pointers that are not plain 32-bit or 64-bit addresses".to_owned());
+        }
+        let loops =
+            |subject: &Subject| Loops::of(subject.body).map_err(|construct| format!("not modelled: {construct}"));
+        Ok(Self { subjects, loops: [loops(source)?, loops(target)?], options })
+    }
+
+    fn ask(&self, encoding: Encoding, deadline: Instant) -> Result<Outcome, SolverError> {
+        let timed_out = || Outcome::Unanswered(format!("timed out after {} s", self.options.timeout.as_secs_f64()));
+        let mut world = World::new(self.subjects, self.options, encoding, deadline);
+        let [source, target] = match self.run_both(&mut world) {
+            Ok(runs) => runs,
+            Err(Exhausted::Time) => return Ok(timed_out()),
+            Err(Exhausted::Space) => return Ok(Outcome::Unanswered("too large once unrolled".to_owned())),
+        };
+        if encoding.lockstep
+            && !source.events().map(|event| &event.action).eq(target.events().map(|event| &event.action))
+        {
+            return Ok(Outcome::OutOfStep);
+        }
+        let comparison = compare(&mut world, self.subjects, &source, &target);
+        world.doubt(source.chooses & target.freezes_in_vain, "which freeze answers which");
+        // The target's may come from poison that stands in for a racy read, which SEQ allows.
+        world.doubt(target.undefined & encoding.races_by_byte.into(), "poison in place of a racy read");
+        let mut formula = comparison.violation & world.objects.assumptions();
+        if !world.proving() {
+            formula &= !Term::any(world.doubts.iter().map(|&(condition, _)| condition));
+        }
+        Ok(match solve(&self.options.solver, formula, deadline)? {
+            Answer::Unsatisfiable => Outcome::NoViolation,
+            Answer::TimedOut => timed_out(),
+            Answer::Failed(reason) => Outcome::Unanswered(reason),
+            Answer::Satisfiable(mut assignment) => {
+                // A counterexample is more telling if it needs no poison from outside.
+                let tame = formula & world.memory.tame;
+                if let Answer::Satisfiable(better) = solve(&self.options.solver, tame, deadline)? {
+                    (formula, assignment) = (tame, better);
+                }
+                assignment.simplify(formula, deadline);
+                self.explain(world, [&source, &target], &comparison, assignment)
+            }
+        })
+    }
+
+    /// The target runs first, because the source's choices follow it.
+    fn run_both(&self, world: &mut World) -> Result<[Run; 2], Exhausted> {
+        let target = Machine::run(world, self.subjects[1], &self.loops[1], None)?;
+        let source = Machine::run(world, self.subjects[0], &self.loops[0], Some(&target))?;
+        Ok([source, target])
+    }
+
+    fn explain(
+        &self,
+        mut world: World,
+        runs: [&Run; 2],
+        comparison: &Comparison,
+        mut assignment: Assignment,
+    ) -> Outcome {
+        if !world.proving() {
+            return Outcome::Refuted(story::tell(&mut world, self.subjects, runs, comparison, assignment));
+        }
+        for event in runs.iter().flat_map(|run| run.events()) {
+            if let Action::Stop(reason) = &event.action
+                && assignment.holds(event.guard)
+            {
+                return Outcome::Incomplete(reason.clone());
+            }
+        }
+        let mut subjects: Vec<&str> = Vec::new();
+        // The latest doubts are those about whole runs, which are the most telling.
+        for (condition, subject) in world.doubts.iter().rev() {
+            if subjects.len() < 3 && !subjects.contains(&subject.as_str()) && assignment.holds(*condition) {
+                subjects.push(subject);
+            }
+        }
+        if subjects.is_empty() {
+            subjects.push("where objects lie, when they are freed, or atomic and plain accesses to one location");
+        }
+        Outcome::Suspect(format!("a possible counterexample rests on what is not modelled: {}", subjects.join("; ")))
+    }
+}

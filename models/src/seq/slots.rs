@@ -1,0 +1,83 @@
+//! A function's stack slots, and how to pair them with the other function's.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
+use seqopt_kernel::ir::*;
+
+use super::Subject;
+
+pub struct Slot {
+    pub inst: InstId,
+    pub size: u64,
+    pub align: u64,
+    /// The first instruction that may let its address out.
+    pub first_escape: Option<InstId>,
+    /// Whether it is dead until an `llvm.lifetime.start`.
+    pub starts_dead: bool,
+}
+
+/// The slots of constant size, in order of first escape. That order survives renaming and reordering them.
+pub fn slots(subject: &Subject) -> Vec<Slot> {
+    let body = subject.body;
+    let mut users = SecondaryMap::<InstId, Vec<InstId>>::new();
+    for inst in body.insts() {
+        body[inst].op.for_each_operand(|operand| {
+            if let Value::Inst(operand) = operand {
+                users[operand].push(inst);
+            }
+        });
+    }
+    let slot = |inst: InstId| {
+        let Op::Alloca { size: Some(size), align, .. } = body[inst].op else { return None };
+        let (mut escapes, mut starts_dead) = (Vec::new(), false);
+        let (mut pending, mut seen) = (vec![inst], FxHashSet::default());
+        while let Some(pointer) = pending.pop() {
+            for &user in &users[pointer] {
+                let calls = |call, prefix| subject.callee_name(call).is_some_and(|name| name.starts_with(prefix));
+                match &body[user].op {
+                    Op::Gep { .. } | Op::Phi(_) | Op::Select { .. } => {
+                        pending.extend(seen.insert(user).then_some(user))
+                    }
+                    Op::Load { access } if access.is_plain() => {}
+                    Op::Store { access, value } if access.is_plain() && *value != Value::Inst(pointer) => {}
+                    Op::Compare { .. } => {}
+                    Op::Call(call) if calls(call, "llvm.lifetime.") => {
+                        starts_dead |= calls(call, "llvm.lifetime.start")
+                    }
+                    Op::Call(call) if is_plain_transfer(subject, call) => {}
+                    _ => escapes.push(user),
+                }
+            }
+        }
+        Some(Slot { inst, size, align, first_escape: escapes.into_iter().min(), starts_dead })
+    };
+    let mut slots: Vec<Slot> = body.insts().filter_map(slot).collect();
+    slots.sort_by_key(|slot| (slot.first_escape.is_none(), slot.first_escape));
+    slots
+}
+
+/// Whether this is a `memcpy`, `memmove` or `memset` that is not volatile.
+pub fn is_plain_transfer(subject: &Subject, call: &Call) -> bool {
+    let name = subject.callee_name(call).unwrap_or_default();
+    ["llvm.memcpy.p", "llvm.memcpy.inline.", "llvm.memmove.p", "llvm.memset.p", "llvm.memset.inline."]
+        .iter()
+        .any(|prefix| name.starts_with(prefix))
+        && call.arguments.get(3).and_then(|&volatile| subject.module.unsigned(volatile)) == Some(0)
+}
+
+/// Whether pairing the slots that escape in order is the only pairing that makes sense.
+pub fn pair_beyond_doubt(source: &Subject, target: &Subject) -> bool {
+    let escaping = |subject: &Subject| -> (Vec<(u64, u64)>, Vec<String>) {
+        let slots = slots(subject).into_iter().filter(|slot| slot.first_escape.is_some());
+        slots.map(|slot| ((slot.size, slot.align), name(subject, slot.inst).to_owned())).unzip()
+    };
+    let ((source_shapes, source_names), (target_shapes, target_names)) = (escaping(source), escaping(target));
+    let named = source_names.iter().all(|name| !name[1..].starts_with(|c: char| c.is_ascii_digit()));
+    source_shapes == target_shapes && (source_shapes.len() < 2 || (named && source_names == target_names))
+}
+
+/// The name of an instruction's result.
+pub fn name<'a>(subject: &'a Subject, inst: InstId) -> &'a str {
+    let text = &subject.details.insts[inst].text;
+    text.split_once(" = ").map_or(text, |(name, _)| name)
+}

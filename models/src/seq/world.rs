@@ -1,0 +1,113 @@
+//! What the runs of the source and of the target share: the environment, and the question being asked.
+
+use std::time::Instant;
+
+use seqopt_kernel::ir::{Attribute, Op};
+
+use super::memory::Memory;
+use super::objects::Objects;
+use super::smt::{FALSE, Term};
+use super::value::{OBJECT_BITS, Pointer};
+use super::{Options, Subject, slots};
+
+/// The two questions err in opposite directions, so that neither verdict rests on what is not modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// The environment and the callees may do at least all that they really can. No violation means valid.
+    Prove,
+    /// They do only what they surely can, and runs that raise a doubt are left out. A violation means invalid.
+    Refute,
+}
+
+/// How to put one question.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding {
+    pub goal: Goal,
+    /// Whether events pair by their place in the code instead of their place in the trace.
+    /// That is much cheaper, and proves refinement where the two functions have the same shape.
+    pub lockstep: bool,
+    /// Whether a `freeze` of a defined value is a `choose` too, with one outcome.
+    /// It can then answer a real choice in the source, as after forwarding a racy load.
+    pub every_freeze_chooses: bool,
+    /// Whether a racy read is undefined only in its racy bytes, as LLVM has it. This is for refuting alone.
+    pub races_by_byte: bool,
+}
+
+pub struct World<'a> {
+    pub options: &'a Options,
+    pub encoding: Encoding,
+    pub deadline: Instant,
+    pub pointer_bits: u32,
+    pub big_endian: bool,
+    pub objects: Objects,
+    pub memory: Memory,
+    /// Any one byte. SEQ compares memories and written sets byte by byte, so a violation needs only one.
+    pub probe: Pointer,
+    /// Conditions under which a run meets something that is not modelled, and what that is.
+    pub doubts: Vec<(Term, String)>,
+    /// Which of the source's parameters are `noalias`.
+    pub unique_parameters: Vec<bool>,
+    pub slots_pair: bool,
+    /// Whether both functions list the same callees in the same order.
+    pub calls_pair: bool,
+}
+
+impl<'a> World<'a> {
+    pub fn new(subjects: [&Subject; 2], options: &'a Options, encoding: Encoding, deadline: Instant) -> Self {
+        Term::forget_all();
+        let [source, target] = subjects;
+        let pointer_bits = source.details.pointer_bits;
+        let refuting = encoding.goal == Goal::Refute;
+
+        let word = subjects.into_iter().flat_map(pointer_alignments).fold(u64::from(pointer_bits / 8), u64::min);
+        let parameters = source.function.attributes.parameters.iter().map(|&id| &source.module.attributes[id]);
+        Self {
+            options,
+            encoding,
+            deadline,
+            pointer_bits,
+            big_endian: source.module.big_endian,
+            objects: Objects::new(pointer_bits, refuting),
+            memory: Memory::new(word, !refuting),
+            probe: any_byte("probe", pointer_bits),
+            doubts: Vec::new(),
+            unique_parameters: parameters.map(|attributes| attributes.has(Attribute::NoAlias)).collect(),
+            slots_pair: slots::pair_beyond_doubt(source, target),
+            calls_pair: callees(source).eq(callees(target)),
+        }
+    }
+
+    pub fn proving(&self) -> bool {
+        self.encoding.goal == Goal::Prove
+    }
+
+    pub fn doubt(&mut self, condition: Term, subject: impl Into<String>) {
+        if condition != FALSE {
+            self.doubts.push((condition, subject.into()));
+        }
+    }
+
+    pub fn size(&self, bytes: u64) -> Term {
+        Term::constant(bytes, self.pointer_bits)
+    }
+}
+
+pub fn any_byte(name: &str, pointer_bits: u32) -> Pointer {
+    Pointer { object: Term::unknown(name, &[], OBJECT_BITS), address: Term::unknown(name, &[], pointer_bits) }
+}
+
+/// The alignment of each pointer that the function reads or writes.
+fn pointer_alignments(subject: &Subject) -> impl Iterator<Item = u64> {
+    subject.body.insts().filter_map(|inst| subject.body[inst].op.access()).flat_map(|access| {
+        let lanes = subject.details.layouts.get(&access.ty).into_iter().flat_map(|layout| &layout.lanes);
+        lanes.filter(|lane| lane.pointer).map(|lane| 1 << (lane.offset | access.align()).trailing_zeros())
+    })
+}
+
+fn callees<'a>(subject: &'a Subject) -> impl Iterator<Item = Option<&'a str>> {
+    let calls = subject.body.insts().filter_map(|inst| match &subject.body[inst].op {
+        Op::Call(call) => Some(subject.callee_name(call)),
+        _ => None,
+    });
+    calls.filter(|name| !name.is_some_and(|name| name.starts_with("llvm.")))
+}

@@ -1,0 +1,164 @@
+//! Prepares pairs of functions for the SEQ model.
+//!
+//! The two functions live in different LLVM contexts, and the kernel's IR leaves much of them out. What they have in
+//! common is the text that LLVM prints, so that is what tells whether anything has changed.
+
+mod canonical;
+mod interface;
+mod outline;
+mod syntax;
+
+use std::collections::BTreeSet;
+
+use seqopt_kernel::ir::*;
+use seqopt_models::seq::{Details, InstDetails, Subject, Symbols};
+
+use self::canonical::{Canonical, Locals, Numbering};
+use self::outline::Outline;
+use crate::llvm::Lifted;
+
+/// A module, ready for comparing.
+pub struct Side<'a> {
+    lifted: &'a Lifted<'a>,
+    outline: Outline<'a>,
+    symbols: Symbols,
+}
+
+pub enum Pair<'a> {
+    Unchanged,
+    /// With the reason.
+    Incomparable(String),
+    Changed(Box<[Subject<'a>; 2]>),
+}
+
+impl<'a> Side<'a> {
+    /// `text` must be that of `lifted`.
+    pub fn new(lifted: &'a Lifted<'a>, text: &'a str) -> Self {
+        let outline = Outline::of(text);
+        let symbols = Symbols {
+            globals: outline.variables.iter().map(|name| name.to_string()).collect(),
+            functions: outline.functions.values().map(|function| function.name.to_owned()).collect(),
+        };
+        Self { lifted, outline, symbols }
+    }
+
+    /// Each function with a body, and its name as LLVM prints it.
+    pub fn definitions(&self) -> impl Iterator<Item = (FunctionId, &str)> {
+        self.lifted.module.definitions().map(|(id, ..)| (id, self.symbols.functions[id].as_str()))
+    }
+
+    /// The name without `@` and quotes, or the number of a function that has none.
+    pub fn plain_name(&self, function: FunctionId) -> &str {
+        let name = &self.lifted.module.functions[function].name;
+        if name.is_empty() { &self.symbols.functions[function][1..] } else { name }
+    }
+
+    fn subject(&'a self, id: FunctionId, canonical: &mut Canonical<'a, '_>) -> Subject<'a> {
+        let (module, text) = (&self.lifted.module, &self.outline.functions[id]);
+        let function = &module.functions[id];
+        let body = function.body.as_ref().expect("only definitions are paired");
+        let mut details = Details {
+            pointer_bits: self.lifted.pointer_bits(),
+            arguments: interface::parameter_names(text.header),
+            interface: interface::of_header(&canonical.text(text.header, Locals::Blank)),
+            ..Details::default()
+        };
+        let copies = function.attributes.parameters.iter().any(|&set| module.attributes[set].has(Attribute::ByValue));
+        let has_stack = copies || body.insts().any(|inst| matches!(body[inst].op, Op::Alloca { .. }));
+        let mut types: BTreeSet<TypeId> =
+            function.parameter_types.iter().copied().chain([function.result_type]).collect();
+        for (inst, line) in body.insts().zip(text.instructions()) {
+            details.insts.push(self.inst_details(&body[inst].op, &line, has_stack, canonical));
+            types.insert(body[inst].ty);
+            body[inst].op.for_each_operand(|operand| {
+                let Value::Constant(id) = operand else { return };
+                types.insert(module.constants[id].ty);
+                if matches!(module.constants[id].kind, ConstantKind::Opaque | ConstantKind::Aggregate(_)) {
+                    details.literals.extend(self.lifted.lanes_of_constant(id).map(|lanes| (id, lanes)));
+                }
+            });
+        }
+        details.layouts = types.into_iter().filter_map(|ty| Some((ty, self.lifted.lanes_of_type(ty)?))).collect();
+        Subject { module, symbols: &self.symbols, function, body, details }
+    }
+
+    fn inst_details(&self, op: &Op, line: &str, has_stack: bool, canonical: &mut Canonical<'a, '_>) -> InstDetails {
+        let (code, attachments) = syntax::split_attachments(line);
+        let operation = canonical.text(syntax::without_result(code), Locals::Blank);
+        let promises = attachments.iter().filter(|(kind, _)| !canonical::MODELLED_METADATA.contains(kind));
+        let promises =
+            promises.map(|(kind, node)| format!("{kind} {} ", canonical.text(node, Locals::Blank))).collect();
+        let must_progress =
+            attachments.iter().any(|&(kind, node)| kind == "!llvm.loop" && self.outline.must_progress(node));
+        let mut interface = Default::default();
+        if let Op::Call(call) = op {
+            let callee = match call.callee {
+                Callee::Direct(callee) => Some(canonical.text(self.outline.functions[callee].header, Locals::Blank)),
+                _ => None,
+            };
+            interface = interface::of_call(&operation, callee.as_deref(), has_stack);
+        }
+        InstDetails { text: syntax::readable(code), operation, promises, must_progress, interface }
+    }
+}
+
+/// Pairs functions of two modules, or of one.
+pub struct Pairer<'a> {
+    sides: [&'a Side<'a>; 2],
+    numbering: Numbering<'a>,
+    /// The variables and aliases that are known to be defined alike, with all that they refer to.
+    alike: BTreeSet<&'a str>,
+}
+
+impl<'a> Pairer<'a> {
+    pub fn new(source: &'a Side<'a>, target: &'a Side<'a>) -> Self {
+        Self { sides: [source, target], numbering: Numbering::default(), alike: BTreeSet::new() }
+    }
+
+    pub fn pair(&mut self, functions: [FunctionId; 2]) -> Pair<'a> {
+        let sides @ [source, target] = self.sides;
+        if source.lifted.data_layout() != target.lifted.data_layout() {
+            return Pair::Incomparable("the two modules have different data layouts".to_owned());
+        }
+        let [(old, old_symbols), (new, new_symbols)] =
+            [0, 1].map(|side| self.canonical(side).function(&sides[side].outline.functions[functions[side]]));
+        let symbols: BTreeSet<&str> = old_symbols.union(&new_symbols).copied().collect();
+        if let Some(name) = self.changed_variable(&symbols) {
+            return Pair::Incomparable(format!("not modelled: the change to the definition of {name}"));
+        }
+        if old == new && symbols.iter().all(|name| self.definition(0, name) == self.definition(1, name)) {
+            return Pair::Unchanged;
+        }
+        Pair::Changed(Box::new([0, 1].map(|side| self.sides[side].subject(functions[side], &mut self.canonical(side)))))
+    }
+
+    fn canonical(&mut self, side: usize) -> Canonical<'a, '_> {
+        Canonical::new(&self.sides[side].outline, side, &mut self.numbering)
+    }
+
+    /// A variable's line, or a function's header.
+    fn definition(&mut self, side: usize, name: &str) -> Option<String> {
+        if self.alike.contains(name) {
+            return None;
+        }
+        let line = self.sides[side].outline.symbols.get(name)?;
+        Some(interface::without_hints(&self.canonical(side).text(line, Locals::Blank)))
+    }
+
+    /// A variable or alias that both modules define differently, among `symbols` and what their initialisers name.
+    fn changed_variable(&mut self, symbols: &BTreeSet<&'a str>) -> Option<&'a str> {
+        let mut pending: Vec<&str> = symbols.iter().copied().collect();
+        let mut seen = BTreeSet::new();
+        while let Some(name) = pending.pop() {
+            let [Some(old), Some(new)] = self.sides.map(|side| side.outline.symbols.get(name)) else { continue };
+            if (old.starts_with('@') || new.starts_with('@')) && !self.alike.contains(name) && seen.insert(name) {
+                if self.definition(0, name) != self.definition(1, name) {
+                    return Some(name);
+                }
+                pending.extend(syntax::tokens(old).filter(|token| token.starts_with('@')));
+            }
+        }
+        self.alike.extend(seen);
+        None
+    }
+}

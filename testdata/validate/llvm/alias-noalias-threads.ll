@@ -1,0 +1,20 @@
+; Nor does another thread change what it points to.
+; verdict: valid
+
+@y = global i32 0
+@z = global i32 0
+
+define i32 @src(ptr noalias %p) {
+  store i32 1, ptr %p
+  store atomic i32 1, ptr @y release, align 4
+  %a = load atomic i32, ptr @z acquire, align 4
+  %b = load i32, ptr %p
+  ret i32 %b
+}
+
+define i32 @tgt(ptr noalias %p) {
+  store i32 1, ptr %p
+  store atomic i32 1, ptr @y release, align 4
+  %a = load atomic i32, ptr @z acquire, align 4
+  ret i32 1
+}

@@ -1,0 +1,19 @@
+; A nosync callee keeps to the memory that its attribute names.
+; verdict: valid
+
+declare void @quiet(ptr) nosync nounwind willreturn memory(argmem: readwrite)
+@x = global i32 0
+@y = global i32 0
+
+define i32 @src() {
+  store i32 1, ptr @x
+  call void @quiet(ptr @y)
+  %b = load i32, ptr @x
+  ret i32 %b
+}
+
+define i32 @tgt() {
+  store i32 1, ptr @x
+  call void @quiet(ptr @y)
+  ret i32 1
+}

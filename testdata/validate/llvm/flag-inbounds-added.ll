@@ -1,0 +1,13 @@
+; A poison flag may not come.
+; verdict: invalid
+; says: the target returns poison
+
+define ptr @src(ptr %p) {
+  %r = getelementptr i8, ptr %p, i64 4
+  ret ptr %r
+}
+
+define ptr @tgt(ptr %p) {
+  %r = getelementptr inbounds i8, ptr %p, i64 4
+  ret ptr %r
+}

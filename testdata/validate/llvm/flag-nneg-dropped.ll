@@ -1,0 +1,12 @@
+; A poison flag may go.
+; verdict: valid
+
+define i64 @src(i32 %v) {
+  %r = zext nneg i32 %v to i64
+  ret i64 %r
+}
+
+define i64 @tgt(i32 %v) {
+  %r = zext i32 %v to i64
+  ret i64 %r
+}

@@ -1,0 +1,12 @@
+; A poison flag may go.
+; verdict: valid
+
+define i32 @src(i32 %v, i32 %w) {
+  %r = sub nuw i32 %v, %w
+  ret i32 %r
+}
+
+define i32 @tgt(i32 %v, i32 %w) {
+  %r = sub i32 %v, %w
+  ret i32 %r
+}

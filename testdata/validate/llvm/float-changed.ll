@@ -1,0 +1,16 @@
+; Another one is not modelled.
+; verdict: undecided
+
+@x = global i32 0
+
+define float @src() {
+  %a = load float, ptr @x
+  %r = fadd float %a, %a
+  ret float %r
+}
+
+define float @tgt() {
+  %a = load float, ptr @x
+  %r = fmul float %a, %a
+  ret float %r
+}

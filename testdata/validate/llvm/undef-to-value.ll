@@ -1,0 +1,10 @@
+; Any value refines undef.
+; verdict: valid
+
+define i32 @src() {
+  ret i32 undef
+}
+
+define i32 @tgt() {
+  ret i32 7
+}

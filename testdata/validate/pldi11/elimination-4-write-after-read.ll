@@ -1,0 +1,21 @@
+; Definition 1.4: a write after a read.
+; verdict: valid --model psna --refinement simple
+; verdict: valid --model psna --refinement advanced
+; verdict: valid --model psir --refinement simple
+; verdict: valid --model psir --refinement advanced
+
+@x = global i32 0
+@y = global i32 0
+
+define void @src() {
+  %a = load i32, ptr @x
+  store atomic i32 1, ptr @y release, align 4
+  store i32 %a, ptr @x
+  ret void
+}
+
+define void @tgt() {
+  %a = load i32, ptr @x
+  store atomic i32 1, ptr @y release, align 4
+  ret void
+}

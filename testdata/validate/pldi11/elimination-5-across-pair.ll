@@ -1,0 +1,24 @@
+; Definition 1.5 rules out a release-acquire pair.
+; verdict: invalid --model psna --refinement simple
+; verdict: invalid --model psna --refinement advanced
+; verdict: invalid --model psir --refinement simple
+; verdict: invalid --model psir --refinement advanced
+
+@x = global i32 0
+@y = global i32 0
+@z = global i32 0
+
+define void @src(i32 %v, i32 %w) {
+  store i32 %v, ptr @x
+  store atomic i32 1, ptr @y release, align 4
+  %f = load atomic i32, ptr @z acquire, align 4
+  store i32 %w, ptr @x
+  ret void
+}
+
+define void @tgt(i32 %v, i32 %w) {
+  store atomic i32 1, ptr @y release, align 4
+  %f = load atomic i32, ptr @z acquire, align 4
+  store i32 %w, ptr @x
+  ret void
+}

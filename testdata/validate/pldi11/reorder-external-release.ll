@@ -1,0 +1,20 @@
+; The reordering table: external, then release. The table forbids it.
+; verdict: invalid --model psna --refinement simple
+; verdict: invalid --model psna --refinement advanced
+; verdict: invalid --model psir --refinement simple
+; verdict: invalid --model psir --refinement advanced
+
+@x = global i32 0
+declare void @observe(i32)
+
+define void @src(i32 %v, i32 %w) {
+  call void @observe(i32 %v)
+  store atomic i32 %w, ptr @x release, align 4
+  ret void
+}
+
+define void @tgt(i32 %v, i32 %w) {
+  store atomic i32 %w, ptr @x release, align 4
+  call void @observe(i32 %v)
+  ret void
+}

@@ -1,0 +1,20 @@
+; The reordering table: release, then acquire. The table forbids it.
+; verdict: invalid --model psna --refinement simple
+; verdict: invalid --model psna --refinement advanced
+; verdict: invalid --model psir --refinement simple
+; verdict: invalid --model psir --refinement advanced
+
+@x = global i32 0
+@y = global i32 0
+
+define i32 @src(i32 %v) {
+  store atomic i32 %v, ptr @y release, align 4
+  %b = load atomic i32, ptr @x acquire, align 4
+  ret i32 %b
+}
+
+define i32 @tgt(i32 %v) {
+  %b = load atomic i32, ptr @x acquire, align 4
+  store atomic i32 %v, ptr @y release, align 4
+  ret i32 %b
+}

@@ -1,0 +1,21 @@
+; The reordering table: write, then external. The table allows it. Here the verdict differs: an external action there
+; touches no memory and never synchronises, but a call may do both.
+; verdict: undecided --model psna --refinement simple
+; verdict: undecided --model psna --refinement advanced
+; verdict: undecided --model psir --refinement simple
+; verdict: undecided --model psir --refinement advanced
+
+@y = global i32 0
+declare void @observe(i32)
+
+define void @src(i32 %v, i32 %w) {
+  store i32 %v, ptr @y
+  call void @observe(i32 %w)
+  ret void
+}
+
+define void @tgt(i32 %v, i32 %w) {
+  call void @observe(i32 %w)
+  store i32 %v, ptr @y
+  ret void
+}

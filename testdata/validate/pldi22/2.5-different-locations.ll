@@ -1,0 +1,20 @@
+; Example 2.5: plain accesses to different locations commute.
+; verdict: valid --model psna --refinement simple
+; verdict: valid --model psna --refinement advanced
+; verdict: valid --model psir --refinement simple
+; verdict: valid --model psir --refinement advanced
+
+@x = global i32 0
+@y = global i32 0
+
+define i32 @src(i32 %v) {
+  %a = load i32, ptr @x
+  store i32 %v, ptr @y
+  ret i32 %a
+}
+
+define i32 @tgt(i32 %v) {
+  store i32 %v, ptr @y
+  %a = load i32, ptr @x
+  ret i32 %a
+}

@@ -1,0 +1,18 @@
+; Example 2.6: a store of what was just loaded is introduced.
+; verdict: invalid --model psna --refinement simple
+; verdict: invalid --model psna --refinement advanced
+; verdict: invalid --model psir --refinement simple
+; verdict: invalid --model psir --refinement advanced
+
+@x = global i32 0
+
+define i32 @src() {
+  %a = load i32, ptr @x
+  ret i32 %a
+}
+
+define i32 @tgt() {
+  %a = load i32, ptr @x
+  store i32 %a, ptr @x
+  ret i32 %a
+}

@@ -1,0 +1,20 @@
+; Example 2.9, the converse of (ii): a plain access may enter that region. This needs the commitments of section 3.
+; verdict: invalid --model psna --refinement simple
+; verdict: valid --model psna --refinement advanced
+; verdict: invalid --model psir --refinement simple
+; verdict: valid --model psir --refinement advanced
+
+@x = global i32 0
+@y = global i32 0
+
+define void @src(i32 %v, i32 %w) {
+  store atomic i32 %v, ptr @x release, align 4
+  store i32 %w, ptr @y
+  ret void
+}
+
+define void @tgt(i32 %v, i32 %w) {
+  store i32 %w, ptr @y
+  store atomic i32 %v, ptr @x release, align 4
+  ret void
+}

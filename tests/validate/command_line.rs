@@ -1,0 +1,166 @@
+//! Pairing, options, output and errors.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use serde_json::Value;
+
+use crate::{Outcome, Scratch, run, testdata, validate};
+
+const NO_SOLVER: [&str; 2] = ["--solver", "/nonexistent/solver"];
+
+/// A module in which every part of `@f` can be changed by replacing some text.
+const MODULE: &str = r#"
+%pair = type { i32, i64 }
+@table = constant [1 x ptr] [ptr @inner]
+@inner = constant i32 1
+declare float @g(float) #0
+define float @f(ptr %p, <2 x float> %v) {
+  %field = getelementptr %pair, ptr %p, i64 0, i32 1
+  %a = load float, ptr %field, !tbaa !0
+  store ptr @table, ptr %p, !alias.scope !3
+  store i8 0, ptr %field, !noalias !5
+  %w = shufflevector <2 x float> %v, <2 x float> %v, <2 x i32> <i32 0, i32 3>
+  %b = extractelement <2 x float> %w, i32 1
+  %sum = fadd float %a, %b
+  %r = call float @g(float %sum) #1
+  call void asm sideeffect "nop", ""()
+  fence syncscope("agent") release
+  ret float %r
+}
+attributes #0 = { nounwind }
+attributes #1 = { nofree }
+!0 = !{!1, !1, i64 0}
+!1 = !{!"float", !2, i64 0}
+!2 = !{!"root"}
+!3 = !{!4}
+!4 = distinct !{!4, !7}
+!5 = !{!6}
+!6 = distinct !{!6, !7}
+!7 = distinct !{!7}
+"#;
+
+fn between(source: &str, target: &str, options: &[&str]) -> Outcome {
+    let scratch = Scratch::new();
+    let files = [scratch.file("src.ll", source), scratch.file("tgt.ll", target)];
+    validate(&[&[files[0].as_str(), &files[1]], options].concat())
+}
+
+fn example(name: &str) -> String {
+    testdata("validate").join(name).to_str().unwrap().to_owned()
+}
+
+#[test]
+fn unchanged_functions_need_no_solver_whatever_their_parts_are_called() {
+    let renamed = MODULE.replace("%sum", "%total").replace("%pair", "%couple");
+    let renumbered = format!(
+        "define void @first(ptr %p) cold {{\n store i8 0, ptr %p, !nontemporal !{{i32 1}}\n ret void\n}}{renamed}"
+    );
+    let outcome = between(MODULE, &renumbered, &NO_SOLVER);
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (0, "@f: valid (unchanged)\n"), "{}", outcome.stderr);
+}
+
+#[test]
+fn no_change_to_what_is_not_modelled_passes_as_valid() {
+    let changes = [
+        ("{ i32, i64 }", "{ i64, i64 }"),
+        ("constant i32 1", "constant i32 2"),
+        ("{ nounwind }", "{ nounwind willreturn }"),
+        ("{ nofree }", "{ nofree nosync }"),
+        ("!\"float\"", "!\"int\""),
+        ("!noalias !5", "!noalias !3"),
+        ("i32 3>", "i32 2>"),
+        ("fadd", "fsub"),
+        ("fadd", "fadd nnan"),
+        ("call float", "call fastcc float"),
+        ("\"nop\"", "\"yield\""),
+        ("\"agent\"", "\"wavefront\""),
+        ("(ptr %p", "(ptr captures(none) %p"),
+        ("%pair = type", "target datalayout = \"E\"\n%pair = type"),
+    ];
+    for (old, new) in changes {
+        let outcome = between(MODULE, &MODULE.replace(old, new), &[]);
+        assert!(matches!(outcome.status, 1 | 3), "{old} to {new}: {}{}", outcome.stdout, outcome.stderr);
+    }
+}
+
+fn returning(functions: &[(&str, &str)]) -> String {
+    functions.iter().map(|(name, result)| format!("define i32 @{name}(i32 %v) {{\n ret i32 {result}\n}}\n")).collect()
+}
+
+#[test]
+fn functions_pair_by_name_and_the_worst_verdict_is_the_status() {
+    let source = returning(&[("same", "1"), ("\"a) \\22b\"", "%v"), ("gone", "1"), ("refined", "poison")]);
+    let target = returning(&[("refined", "2"), ("\"a) \\22b\"", "0"), ("same", "1"), ("new", "1")]);
+    let outcome = between(&source, &target, &["--json"]);
+    let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
+    let functions = report["functions"].as_array().unwrap();
+    let verdicts: Vec<_> =
+        functions.iter().map(|it| ["name", "verdict"].map(|key| it[key].as_str().unwrap())).collect();
+    assert_eq!(verdicts, [["same", "valid"], ["a) \"b", "invalid"], ["gone", "undecided"], ["refined", "valid"]]);
+    assert_eq!((outcome.status, &report["verdict"]), (1, &Value::from("invalid")));
+    assert_eq!(functions[1]["counterexample"]["arguments"][0], "%v = 1");
+
+    assert_eq!(between(&source, &target, &["--function", "same", "--function", "@refined"]).status, 0);
+    assert_eq!(between(&source, &target, &["--function", "same", "--function", "gone"]).status, 3);
+}
+
+#[test]
+fn bad_input_is_named() {
+    let one = returning(&[("f", "1")]);
+    let complaints = [
+        (between(&one, "define", &[]), "tgt.ll"),
+        (between(&one, &returning(&[("g", "1")]), &[]), "no function in common"),
+        (between(&one, &one, &["--function", "g"]), "is named g"),
+        (between(&one, &one, &["--timeout", "0"]), "--timeout"),
+        (validate(&[&Scratch::new().file("one.ll", &one), "/nonexistent.ll"]), "cannot read it"),
+        (validate(&[&Scratch::new().file("one.ll", &one)]), "must define both @src and @tgt"),
+        (validate(&[&example("pldi22/2.12.ll"), NO_SOLVER[0], NO_SOLVER[1]]), "cannot run the solver"),
+    ];
+    for (outcome, complaint) in complaints {
+        assert!(outcome.status == 2 && outcome.stderr.contains(complaint), "{complaint}: {}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_solver_that_hangs_fails_or_gives_a_false_model_decides_nothing() {
+    let scratch = Scratch::new();
+    let solvers = [
+        ("exec sleep 600", "timed out"),
+        ("exit 1", "without an answer"),
+        ("echo unknown", "unknown"),
+        ("echo sat", "model"),
+    ];
+    for (index, (script, reason)) in solvers.into_iter().enumerate() {
+        let solver = scratch.file(&index.to_string(), &format!("#!/bin/sh\n{script}\n"));
+        fs::set_permissions(&solver, fs::Permissions::from_mode(0o755)).unwrap();
+        let timeout = if index == 0 { "0.5" } else { "120" };
+        let outcome = validate(&[&example("pldi22/2.12.ll"), "--solver", &solver, "--timeout", timeout]);
+        assert!(
+            outcome.status == 3 && outcome.stdout.contains(reason),
+            "{script}: {}{}",
+            outcome.stdout,
+            outcome.stderr
+        );
+    }
+}
+
+/// The worked example of docs/validate.md.
+#[test]
+fn gvn_is_refuted_where_it_forwards_across_a_failed_cmpxchg() {
+    let (scratch, source) = (Scratch::new(), example("failed-cas.ll"));
+    let target = scratch.path("gvn.bc");
+    assert_eq!(run("opt-22", &["-passes=gvn", &source, "-o", &target]).status, 0);
+    let outcome = validate(&[&source, &target]);
+    assert_eq!(outcome.status, 1);
+    let story = [
+        "At the start:",
+        "@x: permission for",
+        "; races",
+        "the environment grants permission for @x",
+        "Where they part:",
+        "The source returns",
+    ];
+    let places: Vec<_> = story.iter().map(|phrase| outcome.stdout.find(phrase)).collect();
+    assert!(places[0].is_some() && places.is_sorted(), "{}", outcome.stdout);
+}
