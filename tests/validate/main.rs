@@ -2,6 +2,8 @@
 
 mod command_line;
 mod examples;
+mod generator;
+mod passes;
 
 use std::fs;
 use std::path::{Path, PathBuf};

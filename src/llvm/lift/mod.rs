@@ -22,6 +22,7 @@ pub struct Lifted<'a> {
     pub(super) functions: PrimaryMap<FunctionId, LLVMValueRef>,
     pub(super) llvm: &'a mut LlvmModule,
     pub(super) constants: PrimaryMap<ConstId, LLVMValueRef>,
+    pub(super) types: PrimaryMap<TypeId, LLVMTypeRef>,
 }
 
 impl LlvmModule {
@@ -108,8 +109,8 @@ impl Lifter {
                 self.module.functions[id].body = Some(self.body(self.functions[id]));
             }
         }
-        let Self { module, functions, constants, .. } = self;
-        Lifted { module, functions, llvm, constants: constants.handles }
+        let Self { module, functions, constants, types, .. } = self;
+        Lifted { module, functions, llvm, constants: constants.handles, types: types.handles }
     }
 
     fn declare_global(&mut self, global: LLVMValueRef, linkage: Linkage) {

@@ -169,7 +169,7 @@ impl<'a> Machine<'a, '_> {
         let layout = Layout { lanes: vec![*lane], ..Layout::default() };
         let partly_undef = !value.undef & Term::any(bytes.iter().map(|byte| byte.undef));
         let mut value = self.unless_undef(partly_undef, "load", &bytes, &layout, vec![value])[0];
-        if lane.bits % 8 != 0 {
+        if !lane.bits.is_multiple_of(8) {
             // LLVM leaves open what such a load gives unless a store of the same type wrote it.
             self.doubt_if(TRUE, "the padding bits of an integer");
             let foreign = Term::unknown(&format!("foreign i{}", lane.bits), &[bits], 0);
