@@ -26,8 +26,12 @@ fn count(reports: &[Value], verdict: &str) -> usize {
     reports.iter().filter(|report| report["verdict"] == verdict).count()
 }
 
-fn definition<'a>(module: &'a str, report: &Value) -> &'a str {
-    let name = format!("@{}(", report["name"].as_str().unwrap());
+fn name(report: &Value) -> &str {
+    report["name"].as_str().unwrap()
+}
+
+fn definition<'a>(module: &'a str, name: &str) -> &'a str {
+    let name = format!("@{name}(");
     let mut definitions = module.split("define ").skip(1).filter_map(|rest| rest.split("\n}").next());
     definitions.find(|text| text.lines().next().unwrap().contains(&name)).unwrap()
 }
@@ -47,7 +51,7 @@ fn the_cases_are_valid_unless_they_have_a_loop_a_call_or_a_tag_and_none_is_refut
         let reports = judged(&source, &optimised(&source));
         assert!(!reports.is_empty(), "{pass}: nothing changed");
         for report in reports {
-            let text = definition(&source, &report);
+            let text = definition(&source, name(&report));
             let excused = has_loop(text) || text.contains("call ") || text.contains("!tbaa");
             assert!(report["verdict"] == "valid" || (excused && report["verdict"] == "undecided"), "{report:#}");
         }
@@ -62,23 +66,29 @@ fn random_functions_are_never_refuted() {
         let target = optimised(&source);
         let reports = judged(&source, &target);
         if let Some(report) = reports.iter().find(|report| report["verdict"] == "invalid") {
-            panic!("seed {seed}:\n{}\n{}\n{report:#}", definition(&source, report), definition(&target, report));
+            panic!(
+                "seed {seed}:\n{}\n{}\n{report:#}",
+                definition(&source, name(report)),
+                definition(&target, name(report))
+            );
         }
         assert!(count(&reports, "valid") >= 20, "seed {seed}: {reports:#?}");
     }
 }
 
-/// Optimises with `instruction` disguised as one that the rules ignore.
+/// Optimises with `instruction` disguised as one that the rules ignore, and counts the refutations.
 fn faults_when_ignoring(instruction: &str, disguise: &str) -> usize {
-    let source = generator::module(0, 80);
+    const FUNCTIONS: usize = 400;
+    let source = generator::module(0, FUNCTIONS);
     let faulty = optimised(&source.replace(instruction, disguise)).replace(disguise, instruction);
     // Only where the disguise made a difference is there anything to find.
     let sound = optimised(&source);
-    let suspects: Vec<_> = (0..80).map(|index| serde_json::json!({ "name": format!("f{index}") })).collect();
-    let suspects = suspects.iter().filter(|name| definition(&faulty, name) != definition(&sound, name));
+    let names = (0..FUNCTIONS).map(|index| format!("f{index}"));
+    let suspects: Vec<_> = names.filter(|name| definition(&faulty, name) != definition(&sound, name)).take(6).collect();
+    assert!(!suspects.is_empty());
     let scratch = Scratch::new();
     let mut arguments = vec![scratch.file("src.ll", &source), scratch.file("tgt.ll", &faulty)];
-    arguments.extend(suspects.map(|name| format!("--function={}", name["name"].as_str().unwrap())));
+    arguments.extend(suspects.iter().map(|name| format!("--function={name}")));
     validate(&arguments.iter().map(String::as_str).collect::<Vec<_>>()).stdout.matches(": invalid\n").count()
 }
 
