@@ -40,7 +40,7 @@ impl Comparison {
         let defined = reference.undefined.is_none();
         Self {
             model,
-            forbidden: behaviour.states.iter().filter(|state| !reference.allows(state)).cloned().collect(),
+            forbidden: reference.forbidden(&behaviour.states),
             forbids_undefined: defined && behaviour.undefined.is_some(),
             forbids_abort: defined && behaviour.aborts && !reference.aborts,
             reference,

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
 use seqopt_kernel::certificate::Target;
-use seqopt_kernel::ir::{FunctionId, GlobalId, Module, TypeKind};
+use seqopt_kernel::ir::{Constant, ConstantKind, FunctionId, GlobalId, Module, TypeKind};
 use seqopt_models::litmus::{self, Condition, Proposition};
 use seqopt_models::memory::{Item, Model, Observed, Place, Program, Span};
 
@@ -190,7 +190,10 @@ fn scalar_items(Version { module, threads, .. }: &Version) -> Vec<Item> {
     let results = results.map(|(thread, function)| (format!("{thread}:{}", function.name), Place::Result { thread }));
     let variables = module.globals.iter().filter(|(_, global)| !global.constant && !global.thread_local);
     let variables = variables.filter_map(|(id, global)| {
-        let ty = Some(module.constants[global.initializer?].ty).filter(|&ty| is_scalar(ty))?;
+        let Constant { ty, ref kind } = module.constants[global.initializer?];
+        if !is_scalar(ty) || *kind == ConstantKind::Opaque {
+            return None;
+        }
         Some((global_name(module, id), Place::Shared(Span { global: id, offset: 0, size: module.types[ty].size? })))
     });
     let mut variables: Vec<_> = variables.collect();

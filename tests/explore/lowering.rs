@@ -83,7 +83,8 @@ fn barrier_savings_keep_load_buffering_out() {
     for (model, options) in LOWERINGS {
         assert_inside(&files, model, "vrc11", &["--after", options]);
     }
-    assert!(escapes(&files, "armv8", "vrc11", &[]).len() > 20);
+    let misapplied = escapes(&files, "armv8", "vrc11", &["--after", "--target power"]);
+    assert!(!misapplied.is_empty(), "Power's savings are wrong on Armv8, and these tests should show it");
 }
 
 #[test]

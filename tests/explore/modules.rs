@@ -160,3 +160,26 @@ fn a_fake_branch_or_a_tag_keeps_writes_behind_a_read_modify_write() {
         assert!(!reordered(strong, ", !seqopt.strong !{}", ""));
     }
 }
+
+#[test]
+fn a_possible_abort_certifies_no_promise() {
+    let text = "@d = global i32 0\n@x = global i32 0\ndeclare void @abort()\n\
+                define void @f() { %seen = load atomic i32, ptr @x acquire, align 4\n%set = icmp ne i32 %seen, 0\n\
+                br i1 %set, label %write, label %fail\nwrite: store i32 1, ptr @d\nret void\n\
+                fail: call void @abort()\nunreachable }\n\
+                define i32 @g() { %v = load i32, ptr @d\nstore atomic i32 1, ptr @x release, align 4\nret i32 %v }\n";
+    let scratch = Scratch::new();
+    let report = report(scratch.write("abort.ll", text), &["--model", "psir", "--threads", "f,g"]);
+    assert_eq!((states(&report), &report["aborts"]), (vec!["1:g=0 d=1 x=1".to_owned()], &true.into()));
+}
+
+#[test]
+fn a_thread_that_fills_memory_is_too_large() {
+    let block = |index| {
+        format!(
+            "%p{index} = alloca [60000 x i8]; call void @llvm.memset.p0.i64(ptr %p{index}, i8 0, i64 60000, i1 false); "
+        )
+    };
+    let run = run_alone(&((0..5).map(block).collect::<String>() + "ret i32 0"), "sc");
+    assert!(run.status == 3 && run.errors.contains("bytes of one thread's own memory"), "{}", run.errors);
+}

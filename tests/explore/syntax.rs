@@ -81,6 +81,7 @@ fn a_malformed_test_gets_its_line_and_column() {
             "4:21: expected a memory order such as `memory_order_relaxed`, found `strong`",
         ),
         (in_thread("*x = atomic_store(x, 1);"), "4:6: `atomic_store` has no value"),
+        (in_thread(&";".repeat(20_000)), "4:19982: a test has at most 20000 tokens"),
         (in_thread("break;"), "4:1: `break` outside a loop"),
         (in_thread("int r; long r;"), "4:13: `r` is declared again with another type"),
         (after_thread("exists (0:r=)"), "6:13: expected a number, found `)`"),
@@ -105,7 +106,7 @@ fn deep_nesting_is_refused() {
         ("P0() { a", "[0]"),
         ("P0() {} exists", "(~"),
     ] {
-        let text = format!("C t\n{{}}\n{before}{}", repeated.repeat(100_000));
+        let text = format!("C t\n{{}}\n{before}{}", repeated.repeat(5000));
         assert!(litmus::parse(text.as_bytes()).unwrap_err().message.contains("nested"), "{repeated}");
     }
 }

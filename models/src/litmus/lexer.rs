@@ -5,6 +5,12 @@ use super::SyntaxError;
 /// How deep statements, expressions and conditions may nest.
 const MAX_DEPTH: usize = 100;
 
+/// Far more than any test that can be explored.
+const MAX_TOKENS: usize = 20_000;
+
+/// How many bytes ahead to look for the end of an OCaml comment inside braces.
+const MAX_COMMENT_IN_CODE: usize = 4096;
+
 /// Longer ones first.
 const SYMBOLS: &[&str] = &[
     "<<=", ">>=", "/\\", "\\/", "=>", "==", "!=", "<>", "<=", ">=", "&&", "||", "<<", ">>", "++", "--", "+=", "-=",
@@ -49,7 +55,7 @@ struct Scanner<'a> {
 /// The name of a test, and the tokens from the brace that opens its initial state.
 pub fn test(text: &str) -> Result<(String, Tokens<'_>), SyntaxError> {
     let mut scanner = Scanner::new(text);
-    scanner.skip_blanks(true)?;
+    scanner.skip_blanks(false)?;
     let at = scanner.at;
     if scanner.take_while(|next| !next.is_whitespace()) != "C" {
         return Err(at.error("expected `C` and the test's name: only C litmus tests are supported"));
@@ -107,38 +113,40 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    fn skip_blanks(&mut self, ocaml_comments: bool) -> Result<(), SyntaxError> {
+    fn skip_blanks(&mut self, in_code: bool) -> Result<(), SyntaxError> {
         loop {
             self.take_while(char::is_whitespace);
-            let spaced = self.rest.strip_prefix("(*").is_some_and(|rest| rest.starts_with(char::is_whitespace));
-            match self.rest {
-                rest if rest.starts_with("//") || rest.starts_with("#include") => {
-                    _ = self.take_while(|next| next != '\n')
-                }
-                rest if rest.starts_with("/*") => self.skip_enclosed("/*", "*/")?,
-                rest if rest.starts_with("(*") && (ocaml_comments || spaced && self.closes_as_comment()) => {
-                    self.skip_enclosed("(*", "*)")?;
-                }
-                _ => return Ok(()),
+            let starts = |start| self.rest.starts_with(start);
+            if starts("//") || starts("#include") {
+                self.take_while(|next| next != '\n');
+            } else if starts("/*") {
+                self.skip_enclosed("/*", "*/")?;
+            } else if starts("(*") && (!in_code || self.closes_as_comment()) {
+                self.skip_enclosed("(*", "*)")?;
+            } else if starts("<<") && !in_code {
+                // Directions for herd7's own pictures.
+                self.skip_enclosed("<<", ">>")?;
+            } else {
+                return Ok(());
             }
         }
     }
 
-    /// In code, `(* ` starts a comment only if it is not `(* x)`: the first closing bracket has to be a `*)`.
+    /// In code, `(*` may also start `(*x)`. It is a comment if the bracket that matches it is a `*)`.
     fn closes_as_comment(&self) -> bool {
         let mut depth = 0usize;
-        let closing = self.rest.find(|next| {
-            depth = depth + usize::from(next == '(') - usize::from(next == ')');
+        let closing = self.rest.bytes().take(MAX_COMMENT_IN_CODE).position(|next| {
+            depth = depth + usize::from(next == b'(') - usize::from(next == b')');
             depth == 0
         });
-        closing.is_none_or(|closing| self.rest[..closing].ends_with('*'))
+        closing.is_some_and(|closing| self.rest[..closing].ends_with('*'))
     }
 
     /// Skips the quoted description and the `Key=value` lines that generators write.
     fn skip_description(&mut self) -> Result<(), SyntaxError> {
         let first_line = self.at.line;
         loop {
-            self.skip_blanks(true)?;
+            self.skip_blanks(false)?;
             let line = self.rest.lines().next().unwrap_or_default();
             let is_key = |key: &str| key.trim_end().chars().all(|next| next.is_alphanumeric() || "_-".contains(next));
             if line.starts_with('"') {
@@ -154,12 +162,15 @@ impl<'a> Scanner<'a> {
     fn tokens(mut self) -> Result<Vec<Token<'a>>, SyntaxError> {
         let (mut tokens, mut braces) = (Vec::new(), 0usize);
         loop {
-            self.skip_blanks(braces == 0)?;
+            self.skip_blanks(braces > 0)?;
             let at = self.at;
             let Some(first) = self.rest.chars().next() else {
                 tokens.push(Token { text: "", at });
                 return Ok(tokens);
             };
+            if tokens.len() == MAX_TOKENS {
+                return Err(at.error(format!("a test has at most {MAX_TOKENS} tokens")));
+            }
             let text = match SYMBOLS.iter().find(|symbol| self.rest.starts_with(**symbol)) {
                 Some(symbol) => self.take(symbol.len()),
                 None if first.is_ascii_alphanumeric() || first == '_' => {

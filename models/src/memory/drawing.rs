@@ -1,5 +1,6 @@
 //! One execution as a Graphviz picture: a column for each thread, and the relations between their events.
 
+use std::cmp;
 use std::collections::BTreeMap;
 
 use seqopt_kernel::ir::Ordering;
@@ -53,10 +54,9 @@ impl Drawing {
         for (from, to, name, colour) in self.edges().filter(|&(from, ..)| self.is_shown(from)) {
             let (source, target) = (self.events[from].thread, self.events[to].thread);
             let sides = match source.cmp(&target) {
-                _ if source.is_none() => "",
-                std::cmp::Ordering::Less => ", tailport=e, headport=w",
-                std::cmp::Ordering::Equal => "",
-                std::cmp::Ordering::Greater => ", tailport=w, headport=e",
+                cmp::Ordering::Less if source.is_some() => ", tailport=e, headport=w",
+                cmp::Ordering::Greater => ", tailport=w, headport=e",
+                _ => "",
             };
             // Only the initial writes take part in the layout, so that threads stand side by side.
             let ranks = source.is_none();

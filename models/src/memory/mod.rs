@@ -96,10 +96,14 @@ pub struct Behaviour {
 }
 
 impl Behaviour {
-    /// Whether `state` is among the outcomes. Undefined behaviour allows any state, and undef any value.
-    pub fn allows(&self, state: &State) -> bool {
-        let covers = |own: &State| own.iter().zip(state).all(|(own, other)| own == other || *own == Observed::Undef);
-        self.undefined.is_some() || self.states.contains(state) || self.states.iter().any(covers)
+    /// Those of `states` that are not among the outcomes. Undefined behaviour allows any state, and undef any value.
+    pub fn forbidden(&self, states: &BTreeSet<State>) -> Vec<State> {
+        let patterns: Vec<&State> = self.states.iter().filter(|state| state.contains(&Observed::Undef)).collect();
+        let fits = |pattern: &State, state: &State| {
+            pattern.iter().zip(state).all(|(wanted, value)| wanted == value || *wanted == Observed::Undef)
+        };
+        let allows = |state| self.undefined.is_some() || patterns.iter().any(|pattern| fits(pattern, state));
+        states.difference(&self.states).filter(|state| !allows(state)).cloned().collect()
     }
 }
 

@@ -10,9 +10,6 @@ use super::threads::{NodeId, Threads};
 use super::word::Word;
 use super::{Behaviour, Error, Item, Limits, Model, Observed, Place, Program, State, Stop};
 
-/// What the threads' states, the outcomes and the states that wait for their turn may take together.
-const MAX_BYTES: usize = 512 << 20;
-
 /// The value of each of the program's items.
 pub type Outcome = Vec<Word>;
 
@@ -51,10 +48,7 @@ impl<'a> Search<'a> {
             return Err(Stop::Failed(Error::TooManyStates(self.limits.states)));
         }
         let outcome = (self.program.items.len() + 2) * (size_of::<Word>() + size_of::<Observed>());
-        if bytes + self.threads.bytes + self.outcomes.len() * outcome > MAX_BYTES {
-            return Err(Stop::too_large(format!("{} MiB of states", MAX_BYTES >> 20)));
-        }
-        Ok(())
+        self.threads.check_memory(bytes + self.outcomes.len() * outcome)
     }
 
     pub fn is_undefined(&self) -> bool {

@@ -12,7 +12,10 @@ use super::layout::{Layout, Location};
 use super::thread::{Environment, FUEL, Facts, Thread};
 use super::{Error, Limits, Model, Program, Stop};
 
-pub const MAX_THREADS: usize = 64;
+const MAX_THREADS: usize = 64;
+
+/// What the threads' states, the outcomes and the states that wait for their turn may take together.
+const MAX_BYTES: usize = 512 << 20;
 
 /// The longest run of one thread in an operational model, and in an axiomatic one.
 const MAX_ACTIONS: usize = 1000;
@@ -52,7 +55,7 @@ pub struct Threads<'a> {
     pub users: SecondaryMap<Location, Users>,
     pub fingerprinter: Fingerprinter,
     /// Roughly what the nodes and edges take.
-    pub bytes: usize,
+    bytes: usize,
 }
 
 impl<'a> Threads<'a> {
@@ -104,6 +107,14 @@ impl<'a> Threads<'a> {
         Ok(next)
     }
 
+    /// Fails if the nodes and `other_bytes` are too much together.
+    pub fn check_memory(&self, other_bytes: usize) -> Result<(), Stop> {
+        if self.bytes + other_bytes > MAX_BYTES {
+            return Err(Stop::too_large(format!("{} MiB of states", MAX_BYTES >> 20)));
+        }
+        Ok(())
+    }
+
     pub fn ending(&self, node: NodeId) -> Option<Ending> {
         let Action::End(ending) = self.nodes[node].action else { return None };
         Some(ending)
@@ -114,6 +125,7 @@ impl<'a> Threads<'a> {
     }
 
     fn advance(&mut self, mut thread: Thread, reply: Option<Reply>, depth: usize) -> Result<NodeId, Stop> {
+        self.check_memory(0)?;
         let (module, loop_bound, tracks) = (self.program.module, self.loop_bound, self.tracks());
         let Self { layout, facts, fuel, .. } = self;
         let environment = Environment { module, layout, facts, loop_bound, tracks, fuel };

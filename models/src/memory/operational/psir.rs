@@ -97,7 +97,7 @@ impl Machine for Psir {
         let mut moves = Vec::new();
         for Move { mut to, step, race } in steps {
             to.machine.reservations.retain(|_, by| *by != thread);
-            // Undefined behaviour needs no certification.
+            // A race counts even if the thread cannot certify afterwards.
             race.into_iter().for_each(|location| search.note_race(location));
             for slots in certifications(&to, thread, search)? {
                 let mut to = to.clone();
@@ -135,7 +135,7 @@ fn promisable(from: &Configuration<Psir>, thread: usize, search: &Search) -> Vec
     useful.map(|(location, _)| location).collect()
 }
 
-/// The least sets of reservations with which `thread`, running alone, fulfils its promises or fails.
+/// The least sets of reservations with which `thread`, running alone, fulfils its promises or has undefined behaviour.
 fn certifications(
     start: &Configuration<Psir>,
     thread: usize,
@@ -148,7 +148,7 @@ fn certifications(
     while let Some((configuration, reserved, written, raced)) = open.pop() {
         let node = &search.threads.nodes[configuration.threads[thread]];
         let action = node.action;
-        let fails = raced || node.thread.undefined.is_some() || matches!(action, Action::End(Ending::Aborted));
+        let fails = raced || node.thread.undefined.is_some();
         if found.iter().any(|smaller| smaller.is_subset(&reserved)) {
             continue;
         }
@@ -162,7 +162,7 @@ fn certifications(
             continue;
         }
         search.visit(1, 4 * size * open.len())?;
-        if matches!(action, Action::End(Ending::Cut)) {
+        if matches!(action, Action::End(Ending::Cut | Ending::Aborted)) {
             search.note(configuration.threads[thread]);
         }
         for Move { to, step, race } in configuration.thread_steps(thread, &mut search.threads)? {

@@ -8,6 +8,8 @@ use crate::memory::action::{Access, AccessKind, Action, Dependencies, Reply, Sou
 use crate::memory::layout::{Location, Origin, Sharing};
 use crate::memory::word::Word;
 
+const MAX_PRIVATE_BYTES: usize = 1 << 18;
+
 /// The bytes that an instruction touches, and how.
 #[derive(Clone, Copy)]
 pub(super) struct Target {
@@ -141,6 +143,9 @@ impl Run<'_, '_> {
     pub(super) fn write(&mut self, target: Target, mut bytes: &[Tracked]) -> Result<(), Pause> {
         let Some(locations) = self.resolve(target, true)? else {
             self.thread.private.extend((target.pointer.word.bits..).zip(bytes.iter().copied()));
+            if self.thread.private.len() > MAX_PRIVATE_BYTES {
+                return Err(Stop::too_large(format!("{MAX_PRIVATE_BYTES} bytes of one thread's own memory")).into());
+            }
             return Ok(());
         };
         for location in locations {
