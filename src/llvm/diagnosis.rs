@@ -97,18 +97,19 @@ fn other_language(name: &str, text: &[u8]) -> Option<String> {
 
 /// `culprit` is the rest of the line from where the parser stopped.
 fn likely_cause(text: &[u8], reason: &str, culprit: &[u8]) -> Option<String> {
-    let word = culprit.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let stray = Tokens::new(culprit, 0).spans().find(|span| matches!(culprit[span.start], b'\x1B' | 0x80..));
     let producer = ["clang version ", "LLVM version "].iter().find_map(|label| {
         memmem::find_iter(text, label).find_map(|offset| leading_number(&text[offset + label.len()..]))
     });
     let through_bitcode =
         "pass it as bitcode (`clang -c -emit-llvm`, or that version's `llvm-as`), which LLVM 22 upgrades";
-    Some(if !word.is_ascii() {
-        match String::from_utf8_lossy(word).chars().find(|character| !character.is_ascii())? {
+    Some(if let Some(stray) = stray {
+        match String::from_utf8_lossy(&culprit[stray.start..]).chars().next()? {
+            '\x1B' => "the line holds a terminal's colour codes; save the IR without colour".to_owned(),
             '\u{A0}' => "there is a no-break space here, as in text copied from a web page".to_owned(),
             '\u{FEFF}' => "there is a byte-order mark here, as when files are joined".to_owned(),
             '“' | '”' => "there is a typographic quote here, in place of \"".to_owned(),
-            _ => "a name with characters outside ASCII needs quotes, as in @\"é\"".to_owned(),
+            _ => "text outside ASCII needs quotes, as in @\"é\", or belongs in a comment".to_owned(),
         }
     } else if ends_inside_brackets(text) {
         "a bracket is never closed, so the file may be cut short".to_owned()

@@ -31,7 +31,11 @@ impl<'a> Tokens<'a> {
         self.at
     }
 
-    pub fn next_span(&mut self) -> Option<Range<usize>> {
+    pub fn spans(mut self) -> impl Iterator<Item = Range<usize>> {
+        std::iter::from_fn(move || self.next_span())
+    }
+
+    fn next_span(&mut self) -> Option<Range<usize>> {
         let text = self.text;
         loop {
             let start = self.at;

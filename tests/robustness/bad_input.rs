@@ -42,6 +42,7 @@ fn text_that_llvm_refuses_gets_a_likely_cause() {
     refuse("a.ll", SAMPLE.replace("  ret", "\u{A0} ret"), &["a.ll:16:1: ", "no-break space"]);
     refuse("a.ll", SAMPLE.replace("\"sample.c\"", "“sample.c”"), &["a.ll:2:", "typographic quote"]);
     refuse("a.ll", SAMPLE.replace("@text", "@téxt"), &["a.ll:9:", "needs quotes"]);
+    refuse("a.ll", SAMPLE.replace("define", "\x1B[32mdefine\x1B[0m"), &["a.ll:11:1: ", "colour codes"]);
     refuse("a.ll", b"\xFF\xFE;\0\n\0;", &["line 2 is not valid UTF-16"]);
     refuse("a.ll", format!("@g = global {} 0", "x".repeat(100_000)), &["a.ll:1:13: expected type"]);
 }
@@ -143,7 +144,7 @@ fn every_subcommand_reads_through_the_same_guards() {
     folder.write("deep.ll", nested_array(200_000));
     folder.write("cut.bc", &fixture("clang-14.bc")[..1000]);
     folder.succeed("seqopt in.ll -o out.ll");
-    for command in ["check {} out.ll", "explore {} --model sc --threads f"] {
+    for command in ["check {} out.ll", "validate in.ll {}", "explore {} --model sc --threads f"] {
         for (name, cause) in [("deep.ll", "nest deeper"), ("cut.bc", "truncated"), (".", "Is a directory")] {
             folder.refuse(&format!("seqopt {}", command.replace("{}", name)), &[name, cause]);
         }
