@@ -2,6 +2,8 @@
 
 mod bad_input;
 mod differential;
+mod mutants;
+mod mutator;
 mod outputs;
 mod saved_forms;
 mod support;
