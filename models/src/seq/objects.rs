@@ -61,6 +61,8 @@ pub struct Objects {
     pointer_bits: u32,
     /// Whether each object lies in an address range of its own. Otherwise nothing keeps their addresses apart.
     spread_out: bool,
+    /// Whether it is left open what lies inside an object that is not declared, which spares much arithmetic.
+    vague: bool,
     numbers: FxHashMap<String, Term>,
     declared: FxHashMap<Term, Extent>,
     pub names: FxHashMap<Term, String>,
@@ -72,9 +74,19 @@ pub struct Objects {
 }
 
 impl Objects {
-    pub fn new(pointer_bits: u32, spread_out: bool) -> Self {
+    pub fn new(pointer_bits: u32, spread_out: bool, vague: bool) -> Self {
         let (numbers, declared, names, described) = Default::default();
-        Self { pointer_bits, spread_out, numbers, declared, names, described, axioms: Vec::new(), links: Vec::new() }
+        Self {
+            pointer_bits,
+            spread_out,
+            vague,
+            numbers,
+            declared,
+            names,
+            described,
+            axioms: Vec::new(),
+            links: Vec::new(),
+        }
     }
 
     pub fn are_too_many(&self) -> bool {
@@ -96,8 +108,10 @@ impl Objects {
             let zeroes = declaration.align.trailing_zeros().min(self.pointer_bits - 1);
             let high = Term::unknown("declared base", &[object], self.pointer_bits - zeroes);
             let base = if zeroes == 0 { high } else { high.concat(Term::constant(0, zeroes)) };
-            let least = Term::constant(declaration.size, self.pointer_bits);
-            let size = if declaration.may_be_larger { unknown.size } else { least };
+            // A size that no object can have would make the axioms false, and everything valid.
+            let fits = declaration.size < 1 << (self.pointer_bits - 2);
+            let least = Term::constant(if fits { declaration.size } else { 0 }, self.pointer_bits);
+            let size = if declaration.may_be_larger || !fits { unknown.size } else { least };
             let extent = Extent { base, size };
             self.axioms.extend([least.at_most(size), self.is_well_placed(object, extent)]);
             self.links.push(unknown.base.equals(base) & unknown.size.equals(size));
@@ -153,6 +167,9 @@ impl Objects {
 
     /// Whether `length` bytes from `pointer` lie in its object. With no bytes, one past the end counts.
     pub fn in_bounds(&mut self, pointer: Pointer, length: Term) -> Term {
+        if self.vague && !self.declared.contains_key(&pointer.object) {
+            return Term::unknown("in bounds", &[pointer.object, pointer.address, length], 0);
+        }
         let Extent { base, size } = self.extent(pointer.object);
         let offset = pointer.address - base;
         // A size has no sign bit, so the sum cannot wrap.

@@ -116,7 +116,7 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
         owed |= compared & (released.0 | released.1);
     }
     if world.proving() {
-        violation |= new_promises(world, subjects[1], source, target);
+        violation |= source.misled | new_promises(world, subjects[1], source, target);
     }
     Comparison { violation, findings, commitments }
 }

@@ -41,11 +41,13 @@ pub fn validate(source: &Subject, target: &Subject, options: &Options) -> Result
         Ok(search) => search,
         Err(reason) => return Ok(Verdict::Undecided(reason)),
     };
+    let unroll = options.unroll;
     let proof = |lockstep, every_freeze_chooses| Encoding {
         goal: Goal::Prove,
         lockstep,
         every_freeze_chooses,
         races_by_byte: false,
+        unroll,
     };
     let has = |wanted: fn(&Op) -> bool| {
         [source, target].iter().any(|it| it.body.insts().any(|inst| wanted(&it.body[inst].op)))
@@ -59,10 +61,17 @@ pub fn validate(source: &Subject, target: &Subject, options: &Options) -> Result
         outcome = search.ask(encoding, start + options.timeout.mul_f64(FIRST_PROOF_SHARE))?;
     }
 
-    let refutation =
-        |races_by_byte| Encoding { goal: Goal::Refute, lockstep: false, every_freeze_chooses: false, races_by_byte };
-    if !matches!(outcome, Outcome::NoViolation) {
-        match search.ask(refutation(false), deadline)? {
+    let refutation = |races_by_byte| Encoding {
+        goal: Goal::Refute,
+        lockstep: false,
+        every_freeze_chooses: false,
+        races_by_byte,
+        unroll,
+    };
+    // Most faults show within two turns of a loop, where they are cheaper to find and shorter to tell.
+    let shallow = (unroll > 1 && search.loops.iter().any(|loops| !loops.blocks.is_empty())).then_some(1);
+    for unroll in shallow.into_iter().chain([unroll]).filter(|_| !matches!(outcome, Outcome::NoViolation)) {
+        match search.ask(Encoding { unroll, ..refutation(false) }, deadline)? {
             Outcome::Refuted(counterexample) => return Ok(Verdict::Invalid(counterexample)),
             Outcome::Unanswered(reason) => return Ok(Verdict::Undecided(reason)),
             _ => {}
@@ -71,8 +80,9 @@ pub fn validate(source: &Subject, target: &Subject, options: &Options) -> Result
     while matches!(outcome, Outcome::Suspect(_) | Outcome::Unanswered(_))
         && let Some(encoding) = proofs.next()
     {
-        if matches!(search.ask(encoding, deadline)?, Outcome::NoViolation) {
-            outcome = Outcome::NoViolation;
+        match search.ask(encoding, deadline)? {
+            Outcome::Unanswered(_) => {}
+            better => outcome = better,
         }
     }
     if has(|op| matches!(op, Op::Load { access } if access.is_plain()))

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use cranelift_entity::SecondaryMap;
 use seqopt_kernel::ir::InstId;
 
 use super::memory::{Cell, Moment};
@@ -118,6 +119,10 @@ pub struct Run {
     pub footprints: Vec<Footprint>,
     pub promises: Vec<Promise>,
     pub lines: Vec<Line>,
+    /// In lockstep, every operand that each instruction has read.
+    pub operands: SecondaryMap<InstId, Vec<Vec<Scalar>>>,
+    /// Whether it has gone on with an operand of the target's that does not refine its own.
+    pub misled: Term,
     /// Whether it has met undefined behaviour.
     pub undefined: Term,
     /// The position after its last event.

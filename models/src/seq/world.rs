@@ -2,8 +2,10 @@
 
 use std::time::Instant;
 
-use seqopt_kernel::ir::{Attribute, Op};
+use cranelift_entity::SecondaryMap;
+use seqopt_kernel::ir::{Attribute, InstId, Op};
 
+use super::machine::correspondence;
 use super::memory::Memory;
 use super::objects::Objects;
 use super::smt::{FALSE, Term};
@@ -24,13 +26,15 @@ pub enum Goal {
 pub struct Encoding {
     pub goal: Goal,
     /// Whether events pair by their place in the code instead of their place in the trace.
-    /// That is much cheaper, and proves refinement where the two functions have the same shape.
+    /// With the shortcuts that go with it, that is much cheaper, and mostly proves refinement where shapes agree.
     pub lockstep: bool,
     /// Whether a `freeze` of a defined value is a `choose` too, with one outcome.
     /// It can then answer a real choice in the source, as after forwarding a racy load.
     pub every_freeze_chooses: bool,
     /// Whether a racy read is undefined only in its racy bytes, as LLVM has it. This is for refuting alone.
     pub races_by_byte: bool,
+    /// How often a loop may go back to its header.
+    pub unroll: u32,
 }
 
 pub struct World<'a> {
@@ -47,6 +51,7 @@ pub struct World<'a> {
     pub doubts: Vec<(Term, String)>,
     /// Which of the source's parameters are `noalias`.
     pub unique_parameters: Vec<bool>,
+    pub partners: SecondaryMap<InstId, Option<InstId>>,
     pub slots_pair: bool,
     /// Whether both functions list the same callees in the same order.
     pub calls_pair: bool,
@@ -67,11 +72,12 @@ impl<'a> World<'a> {
             deadline,
             pointer_bits,
             big_endian: source.module.big_endian,
-            objects: Objects::new(pointer_bits, refuting),
+            objects: Objects::new(pointer_bits, refuting, encoding.lockstep),
             memory: Memory::new(word, !refuting),
             probe: any_byte("probe", pointer_bits),
             doubts: Vec::new(),
             unique_parameters: parameters.map(|attributes| attributes.has(Attribute::NoAlias)).collect(),
+            partners: correspondence(subjects),
             slots_pair: slots::pair_beyond_doubt(source, target),
             calls_pair: callees(source).eq(callees(target)),
         }

@@ -11,13 +11,23 @@ use crate::seq::smt::{FALSE, TRUE, Term};
 use crate::seq::trace::{Action, Demands};
 use crate::seq::value::no_object;
 
-/// Names and prefixes of library functions whose meaning compilers know.
-const LIBRARY: &str = "_ abort abs access acos aligned_alloc asin atan atexit ato bcmp bcopy bzero cabs calloc cbrt ceil \
-    copysign cos erf exec exit exp fabs fclose fdim feof ferror fflush ffs fget fiprintf floor fls fma fmin fmod fopen fork \
-    fprintf fput fread free frexp fscanf fseek ftell fwrite getc getenv gets hton hypot ilogb iprintf isascii isdigit labs \
-    ldexp llabs llrint llround log lrint lround malloc mem modf nan nearbyint nextafter nexttoward ntoh perror posix_memalign \
-    pow printf putc puts pvalloc qsort realloc remainder remquo rint round scalb scanf sin siprintf snprintf sprintf sqrt \
-    sscanf stp str tan tgamma toascii trunc valloc vec_ vfprintf vprintf vsnprintf vsprintf wcs";
+/// Library functions whose meaning compilers know. Variants such as `sinhf` and `log1p` count too.
+const LIBRARY: &str = "abort abs access acos aligned_alloc asin atan atexit bcmp bcopy bzero cabs calloc cbrt ceil \
+    copysign cos erf exit exp fabs fclose fdim feof ferror fflush ffs fiprintf floor fls fma fmax fmin fmod fopen fork \
+    fprintf fread free frexp fscanf fseek ftell fwrite getenv gets hypot ilogb iprintf isascii isdigit labs ldexp llabs \
+    llrint llround log logb lrint lround malloc modf nan nearbyint nextafter nexttoward perror posix_memalign pow printf \
+    puts pvalloc qsort realloc reallocarray remainder remquo rint round roundeven scalbln scalbn scanf sin sincos siprintf \
+    snprintf sprintf sqrt sscanf tan tgamma toascii trunc valloc vfprintf vprintf vsnprintf vsprintf";
+
+/// Whole families of them, by prefix.
+const LIBRARY_FAMILIES: &str =
+    "__ _Zd _Zn _exit _Exit ato exec fget fput getc hton llvm. mem ntoh putc stp str vec_ wcs";
+
+fn is_library(name: &str) -> bool {
+    let is_variant = |suffix: &str| suffix == "_unlocked" || suffix.chars().all(|c| "fhlmp012".contains(c));
+    LIBRARY_FAMILIES.split(' ').any(|prefix| name.starts_with(prefix))
+        || LIBRARY.split(' ').any(|stem| name.strip_prefix(stem).is_some_and(is_variant))
+}
 
 /// Attributes of a call or its callee that say no more about it than a callee that does nothing satisfies.
 const HARMLESS: &[&str] = &["captures", "inreg", "nocallback", "noext", "norecurse", "signext", "zeroext"];
@@ -182,10 +192,7 @@ impl Machine<'_, '_> {
         let unknown = match call.callee {
             Callee::Direct(callee) => {
                 let callee = &self.subject.module.functions[callee];
-                let mangled =
-                    callee.name.starts_with("_Z") && !["_Zn", "_Zd"].iter().any(|new| callee.name.starts_with(new));
-                let library = LIBRARY.split(' ').chain(["llvm."]).any(|prefix| callee.name.starts_with(prefix));
-                callee.body.is_none() && (mangled || !library)
+                callee.body.is_none() && !is_library(&callee.name)
             }
             Callee::Indirect(target) => self.world.calls_pair && !matches!(target, Value::Constant(_)),
             Callee::Asm { .. } => false,

@@ -50,7 +50,7 @@ impl Machine<'_, '_> {
 
     fn run_loop(&mut self, header: BlockId, depth: usize) -> Result<(), Exhausted> {
         let mut last_turn = None;
-        for _ in 0..=self.world.options.unroll {
+        for _ in 0..=self.world.encoding.unroll {
             let Some(edge) = self.join(header) else { return Ok(()) };
             self.waiting[header].push(edge.clone());
             last_turn = Some(Turn { edge, footprints: self.run.footprints.len(), steps: self.run.steps.len() });
@@ -100,7 +100,7 @@ impl Machine<'_, '_> {
             self.finish(event);
         }
         if enter(self, !(repeats & silent) & !spins) {
-            self.stop(format!("no counterexample within the unroll bound of {}", self.world.options.unroll));
+            self.stop(format!("no counterexample within the unroll bound of {}", self.world.encoding.unroll));
         }
     }
 
@@ -255,7 +255,7 @@ impl Machine<'_, '_> {
                 return Err("a phi with fast-math flags".to_owned());
             }
             let &(_, value) = incoming.iter().find(|(from, _)| *from == self.block).expect("the module verifies");
-            phis.push((phi, self.lanes(value)?));
+            phis.push((phi, self.value_of(value)?));
         }
         let state = State { path: self.state.path & condition, ..self.state.clone() };
         Ok(Edge { terminator: self.inst, state, phis })

@@ -8,6 +8,7 @@ mod intrinsics;
 mod operands;
 mod plain;
 mod promises;
+mod shortcut;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -16,6 +17,7 @@ use std::time::Instant;
 use cranelift_entity::SecondaryMap;
 use seqopt_kernel::ir::*;
 
+pub use self::shortcut::correspondence;
 use super::loops::Loops;
 use super::memory::{Change, Interference, Moment, Region};
 use super::objects::{Class, is_stack};
@@ -103,6 +105,8 @@ impl<'a, 'w> Machine<'a, 'w> {
                 footprints,
                 promises,
                 lines,
+                operands: SecondaryMap::new(),
+                misled: FALSE,
                 undefined: FALSE,
                 end: start,
                 chooses: FALSE,

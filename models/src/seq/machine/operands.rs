@@ -76,7 +76,12 @@ impl Machine<'_, '_> {
         Ok(scalar)
     }
 
+    /// An operand of the current instruction.
     pub(super) fn lanes(&mut self, value: Value) -> Modelled<Lanes> {
+        self.value_of(value).map(|lanes| self.follow_target(lanes))
+    }
+
+    pub(super) fn value_of(&mut self, value: Value) -> Modelled<Lanes> {
         match value {
             Value::Argument(index) => Ok(self.run.arguments[index as usize].clone()),
             Value::Constant(constant) => self.constant(constant),
@@ -104,7 +109,7 @@ impl Machine<'_, '_> {
                 vec![self.symbol(name, Class::Immutable, linkage, None, 1)]
             }
             ConstantKind::Offset { base, bytes, flags } => {
-                let base = self.scalar(Value::Constant(base))?;
+                let base = self.constant(base)?[0];
                 vec![self.offset(base, &[(Term::constant(bytes, self.world.pointer_bits), 1)], flags)]
             }
             ConstantKind::Aggregate(_) | ConstantKind::Opaque => {

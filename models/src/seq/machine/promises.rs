@@ -5,7 +5,7 @@
 use seqopt_kernel::ir::*;
 
 use super::{Exhausted, Lanes, Machine};
-use crate::seq::objects::{is_immutable, is_stack};
+use crate::seq::objects::{is_immutable, is_local};
 use crate::seq::smt::{FALSE, TRUE, Term};
 use crate::seq::trace::{Footprint, Promise};
 use crate::seq::value::{Pointer, Scalar};
@@ -146,8 +146,7 @@ impl Machine<'_, '_> {
             let argument = Term::any(self.run.arguments.iter().flatten().map(|lane| lane.object.equals(at.object)));
             let allowed =
                 Term::from(uses.is_subset(memory.other)) | (argument & uses.is_subset(memory.arguments).into());
-            let fresh = self.locals.iter().filter(|&&object| self.world.objects.names[&object] == "a new object");
-            let own = is_stack(at.object) | Term::any(fresh.map(|object| object.equals(at.object)));
+            let own = is_local(at.object) & !argument;
             let copies = self
                 .run
                 .arguments
@@ -168,7 +167,7 @@ impl Machine<'_, '_> {
             broken |= (has(Attribute::ReadNone) || has(barred)).into();
         }
         self.doubt_if(real & broken, "an access that the function's attributes rule out");
-        // Only the target is charged with it: compilers read such memory where the value cannot matter.
+        // The target may make such an access only where the source does.
         if self.world.proving() && broken != FALSE {
             let path = self.state.path;
             self.state.path &= real & broken;

@@ -1,0 +1,60 @@
+//! A shortcut for proofs in lockstep, where the target is the source with some loads and stores changed.
+//!
+//! After a forwarded load, every term of the source would differ from the target's. So wherever corresponding
+//! instructions get different operands, the source goes on with the target's, and the solver must show that these
+//! refine its own. That only takes behaviours away from the source, so it is sound whatever the correspondence.
+
+use std::mem::discriminant;
+
+use cranelift_entity::SecondaryMap;
+use seqopt_kernel::ir::*;
+
+use super::{Lanes, Machine};
+use crate::seq::Subject;
+use crate::seq::smt::Term;
+
+/// For each of the source's instructions, the target's that corresponds, if that is plain to see.
+pub fn correspondence(subjects: [&Subject; 2]) -> SecondaryMap<InstId, Option<InstId>> {
+    let mut partners = SecondaryMap::new();
+    let groups: [fn(&Op) -> bool; 3] = [
+        |op| matches!(op, Op::Store { .. }),
+        |op| matches!(op, Op::Cast { .. } | Op::Binary { .. }),
+        |op| match op {
+            Op::Load { access } => !access.is_plain(),
+            Op::Store { .. } | Op::Cast { .. } | Op::Binary { .. } | Op::Phi(_) | Op::Jump => false,
+            _ => true,
+        },
+    ];
+    for belongs in groups {
+        let [ours, theirs] =
+            subjects.map(|it| it.body.insts().filter(|&inst| belongs(&it.body[inst].op)).collect::<Vec<_>>());
+        let kinds = |side: usize, insts: &[InstId]| -> Vec<_> {
+            insts.iter().map(|&inst| discriminant(&subjects[side].body[inst].op)).collect()
+        };
+        if kinds(0, &ours) == kinds(1, &theirs) {
+            ours.into_iter().zip(theirs).for_each(|(ours, theirs)| partners[ours] = Some(theirs));
+        }
+    }
+    partners
+}
+
+impl Machine<'_, '_> {
+    /// Notes an operand of the current instruction, and gives the value to go on with.
+    pub(super) fn follow_target(&mut self, value: Lanes) -> Lanes {
+        if !self.world.encoding.lockstep {
+            return value;
+        }
+        let index = self.run.operands[self.inst].len();
+        self.run.operands[self.inst].push(value.clone());
+        let partner = self.target.zip(self.world.partners[self.inst]);
+        let fits = |theirs: &&Lanes| {
+            theirs.iter().map(|lane| lane.bits.width()).eq(value.iter().map(|lane| lane.bits.width()))
+        };
+        let Some(theirs) = partner.and_then(|(target, inst)| target.operands[inst].get(index)).filter(fits) else {
+            return value;
+        };
+        let refines = Term::all(theirs.iter().zip(&value).map(|(theirs, &ours)| theirs.refines(ours, true)));
+        self.run.misled |= self.guard() & !refines;
+        theirs.clone()
+    }
+}
