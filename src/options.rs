@@ -7,12 +7,13 @@ use seqopt_kernel::certificate::{self, Pass, Stores, Target};
 const DEFAULT_PASSES: [Pass; 4] = [Pass::Slf, Pass::Llf, Pass::Dse, Pass::Licm];
 
 /// The Arm cores that Lee et al. (PLDI 2023, sections 1, 2.2 and 5.2) report as keeping loads before later stores:
-/// Cortex processors from the A76 on. Only the big cores that descend from the A76 are listed.
+/// Cortex processors from the A76 on, taken to mean its descendants and not the little cores, and the Snapdragon 888.
 const IN_ORDER_ARM_CORES: &str = "cortex-a76 cortex-a76ae cortex-a77 cortex-a78 cortex-a78ae cortex-a78c cortex-a710 \
-    cortex-a715 cortex-a720 cortex-a720ae cortex-a725 cortex-x1 cortex-x1c cortex-x2 cortex-x3 cortex-x4 cortex-x925";
+    cortex-a715 cortex-a720 cortex-a720ae cortex-a725 cortex-x1 cortex-x1c cortex-x2 cortex-x3 cortex-x4 cortex-x925 \
+    snapdragon-888 snapdragon888 sm8350";
 
-/// The Power cores in the test campaigns that the paper cites, none of which showed load buffering.
-const IN_ORDER_POWER_CORES: &str = "g5 970 pwr6 power6 pwr7 power7 pwr8 power8 pwr9 power9";
+/// The paper reports that no Power hardware has shown load buffering. Power10 is newer than the tests that it cites.
+const IN_ORDER_POWER_CORES: &str = "g5 970 pwr5 power5 pwr6 power6 pwr7 power7 pwr8 power8 pwr9 power9";
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct Options {

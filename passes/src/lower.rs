@@ -37,7 +37,7 @@ pub fn run(step: &mut Step, mapping: &Mapping) {
         {
             continue;
         }
-        if debt.write {
+        if debt.write || debt.barrier {
             step.propose(inst, Edit::Release(inst), |_| Finding::MadeRelease);
         }
         if debt.read && mapping.fake_branch.is_some() {

@@ -7,7 +7,7 @@ use llvm_sys::debuginfo::LLVMInstructionGetDebugLoc;
 use llvm_sys::prelude::*;
 use llvm_sys::{LLVMAtomicOrdering, LLVMAttributeFunctionIndex, LLVMInlineAsmDialect, LLVMIntPredicate, LLVMTypeKind};
 use seqopt_kernel::ir::Ordering;
-use seqopt_kernel::rules::lowering::{FakeBranch, c_order};
+use seqopt_kernel::rules::lowering::{COMPILER_BARRIER, FakeBranch, c_order};
 
 use super::raw;
 use super::write_back::{UNNAMED, Writer};
@@ -37,6 +37,8 @@ impl Writer<'_> {
     pub fn raise_order_argument(&self, call: LLVMValueRef, argument: u32, order: u64) {
         unsafe {
             LLVMPositionBuilderBefore(self.builder, call);
+            // The new order may lie outside a range that the call promised.
+            LLVMRemoveCallSiteEnumAttribute(call, argument + 1, raw::attribute_kind("range"));
             let old = raw::operand(call, argument);
             let number = |number| LLVMConstInt(LLVMTypeOf(old), number, 0);
             let weaker =
@@ -49,13 +51,24 @@ impl Writer<'_> {
         }
     }
 
-    pub fn add_fake_branch(&self, rmw: LLVMValueRef, branch: FakeBranch) {
+    pub fn add_fake_branch(&self, write: LLVMValueRef, branch: FakeBranch) {
         unsafe {
-            LLVMPositionBuilderBeforeInstrAndDbgRecords(self.builder, LLVMGetNextInstruction(rmw));
-            LLVMSetCurrentDebugLocation2(self.builder, LLVMInstructionGetDebugLoc(rmw));
-            let read = if is_cmpxchg(rmw) { LLVMBuildExtractValue(self.builder, rmw, 0, UNNAMED) } else { rmw };
-            let mut register = self.in_one_register(read);
-            let signature = LLVMFunctionType(LLVMVoidTypeInContext(self.context), &mut LLVMTypeOf(register), 1, 0);
+            let next = if branch == COMPILER_BARRIER { write } else { LLVMGetNextInstruction(write) };
+            LLVMPositionBuilderBeforeInstrAndDbgRecords(self.builder, next);
+            LLVMSetCurrentDebugLocation2(self.builder, LLVMInstructionGetDebugLoc(write));
+            if branch == COMPILER_BARRIER {
+                return self.add_assembly(branch, &mut []);
+            }
+            let read = if is_cmpxchg(write) { LLVMBuildExtractValue(self.builder, write, 0, UNNAMED) } else { write };
+            self.add_assembly(branch, &mut [self.in_one_register(read)]);
+        }
+    }
+
+    fn add_assembly(&self, branch: FakeBranch, operands: &mut [LLVMValueRef]) {
+        unsafe {
+            let mut types: Vec<_> = operands.iter().map(|&operand| LLVMTypeOf(operand)).collect();
+            let count = operands.len() as u32;
+            let signature = LLVMFunctionType(LLVMVoidTypeInContext(self.context), types.as_mut_ptr(), count, 0);
             let (template, constraints) = (branch.template, branch.constraints);
             let (side_effects, align_stack, can_throw) = (1, 0, 0);
             let assembly = LLVMGetInlineAsm(
@@ -69,7 +82,7 @@ impl Writer<'_> {
                 LLVMInlineAsmDialect::LLVMInlineAsmDialectATT,
                 can_throw,
             );
-            let call = LLVMBuildCall2(self.builder, signature, assembly, &mut register, 1, UNNAMED);
+            let call = LLVMBuildCall2(self.builder, signature, assembly, operands.as_mut_ptr(), count, UNNAMED);
             let nounwind = LLVMCreateEnumAttribute(self.context, raw::attribute_kind("nounwind"), 0);
             LLVMAddCallSiteAttribute(call, LLVMAttributeFunctionIndex, nounwind);
         }

@@ -1,5 +1,7 @@
 //! Checks and replays lowering edits, and checks that no write is left out.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::region::sweep;
@@ -8,8 +10,8 @@ use crate::certificate::{Edit, Stores};
 use crate::change::Change;
 use crate::facts::calls;
 use crate::ir::*;
-use crate::rules::Fenced;
-use crate::rules::lowering::{Debt, LibraryWrite, Mapping, unlowerable};
+use crate::rules::lowering::{COMPILER_BARRIER, Debt, LibraryWrite, Mapping, callee_id, unlowerable};
+use crate::rules::{Fenced, pairing};
 
 /// What the edits so far have done for one function.
 #[derive(Default)]
@@ -17,31 +19,42 @@ pub(super) struct Ledger {
     remaining: FxHashMap<InstId, Debt>,
     orderings: FxHashMap<InstId, Ordering>,
     fenced: FxHashSet<InstId>,
+    exposed: Exposed,
     /// Whether an ordering was raised, so that the function now synchronises.
     pub synchronises: bool,
 }
 
+/// A function's writes that are exposed to pairing, worked out at its first atomic write.
+type Exposed = OnceCell<FxHashSet<InstId>>;
+
 impl Ledger {
-    fn debt(&self, mapping: &Mapping, module: &Module, function: &Function, inst: InstId) -> Debt {
+    fn debt(&self, mapping: &Mapping, module: &Module, function: &Function, exposed: &Exposed, inst: InstId) -> Debt {
         let Some(body) = function.body.as_ref().filter(|body| body.block_of(inst).is_some()) else {
             return Debt::default();
         };
         if matches!(&body[inst].op, Op::Call(call) if unlowerable(module, function, body, call).is_some()) {
             return Debt::default();
         }
-        self.remaining.get(&inst).copied().unwrap_or_else(|| mapping.debt(module, body, inst))
+        let is_exposed = || exposed.get_or_init(|| pairing::exposed(module, function, body)).contains(&inst);
+        self.remaining.get(&inst).copied().unwrap_or_else(|| mapping.debt(module, body, inst, is_exposed))
     }
 
     /// Optimisations neither add nor remove atomics, so the lifted code lists them all.
     pub fn first_unpaid(&self, mapping: &Mapping, module: &Module, function: &Function) -> Option<InstId> {
-        function.body.as_ref()?.insts().find(|&inst| self.debt(mapping, module, function, inst) != Debt::default())
+        let exposed = Exposed::new();
+        function
+            .body
+            .as_ref()?
+            .insts()
+            .find(|&inst| self.debt(mapping, module, function, &exposed, inst) != Debt::default())
     }
 }
 
 impl FunctionChecker<'_> {
     /// What lowering still owes an instruction.
     pub fn debt(&self, inst: InstId) -> Debt {
-        let debt = |mapping| self.ledger.debt(mapping, self.facts.module, self.facts.function, inst);
+        let debt =
+            |mapping| self.ledger.debt(mapping, self.facts.module, self.facts.function, &self.ledger.exposed, inst);
         self.mapping.as_ref().map(debt).unwrap_or_default()
     }
 
@@ -56,12 +69,16 @@ impl FunctionChecker<'_> {
         let strong = matches!(edit, Edit::Strong(_));
         require(strong == (mapping.stores == Stores::Strong), "the edit does not fit the mode for stores")?;
         let access = self.facts.body()[inst].op.access().copied();
+        let barrier = debt.barrier.then_some(Change::AddFakeBranch(inst, COMPILER_BARRIER));
         let remaining = match edit {
-            Edit::Release(_) if debt.write => {
-                self.raise(inst, false);
-                Debt { write: false, ..debt }
+            Edit::Release(_) if debt.write || debt.barrier => {
+                if debt.write {
+                    self.raise(inst, false);
+                }
+                self.changes.extend(barrier);
+                Debt { read: debt.read, ..Debt::default() }
             }
-            Edit::Acquire(_) if debt.read => {
+            Edit::Acquire(_) if debt.read && mapping.fake_branch.is_none() => {
                 self.raise(inst, true);
                 Debt { read: false, ..debt }
             }
@@ -71,11 +88,12 @@ impl FunctionChecker<'_> {
                 Debt { read: false, ..debt }
             }
             Edit::Strong(_) => {
-                // The code generator may move loads past an unordered store. Monotonic is the same instruction.
+                // LLVM's schedulers move earlier loads past an unordered store. Monotonic is the same instruction.
                 if access.is_some_and(|access| access.ordering == Ordering::Unordered) {
                     self.changes.push(Change::SetOrdering(inst, Ordering::Monotonic));
                 }
-                self.changes.push(Change::TagStrong(inst));
+                self.changes.extend((debt.write || debt.read).then_some(Change::TagStrong(inst)));
+                self.changes.extend(barrier);
                 Debt::default()
             }
             Edit::Private(_) => {
@@ -140,6 +158,10 @@ pub(super) fn withdraw_nosync(module: &Module, mut pending: Vec<FunctionId>) -> 
             callers.entry(callee).or_default().push((caller, nosync(&call.attributes).then_some(inst)));
         }
     }
+    // The atomics library is now asked to synchronise as well.
+    let library_calls = pending.iter().flat_map(|&function| calls(&module.functions[function]));
+    let library_calls = library_calls.filter(|(_, call)| LibraryWrite::of(module, call).is_some());
+    pending.extend(library_calls.filter_map(|(_, call)| callee_id(module, call)).collect::<Vec<_>>());
     let mut seen = FxHashSet::default();
     while let Some(function) = pending.pop() {
         if seen.insert(function) && nosync(&module.functions[function].attributes) {

@@ -12,6 +12,8 @@ pub struct Mapping {
     pub stores: Stores,
     /// None where the module's triple does not match the target, so that its assembler would not know the instructions.
     pub fake_branch: Option<FakeBranch>,
+    /// Whether the module may reach AArch64's code generator, which pairs accesses across atomics.
+    pub pairs_accesses: bool,
 }
 
 /// Inline assembly that branches, on its operand, to the next instruction.
@@ -24,6 +26,9 @@ pub struct FakeBranch {
 
 const ARMV8_BRANCH: FakeBranch = FakeBranch { template: "cbnz ${0:w}, .+4", constraints: "r,~{memory}" };
 const POWER_BRANCH: FakeBranch = FakeBranch { template: "cmpw 7,$0,$0; bne- 7,.+4", constraints: "r,~{cr7},~{memory}" };
+
+/// The degenerate case, with no operand and no instruction. It goes before a write and only restrains the code generator.
+pub const COMPILER_BARRIER: FakeBranch = FakeBranch { template: "", constraints: "~{memory}" };
 
 /// The C library's numbers for `memory_order`.
 pub mod c_order {
@@ -39,6 +44,8 @@ pub struct Debt {
     pub write: bool,
     /// Later writes could pass its read.
     pub read: bool,
+    /// The code generator could move a plain access across it, whatever its ordering.
+    pub barrier: bool,
 }
 
 /// A call into the atomics library that writes.
@@ -47,25 +54,36 @@ pub struct LibraryWrite {
     /// Which argument is the memory order.
     pub order: usize,
     pub is_rmw: bool,
+    /// Whether the call has the arguments that its name promises.
+    is_regular: bool,
 }
 
 impl LibraryWrite {
+    /// A function that the module itself defines is lowered like any other, whatever it is called.
     pub fn of(module: &Module, call: &Call) -> Option<Self> {
-        let name = callee_name(module, call)?;
-        let operation = match name.strip_prefix("__atomic_") {
-            Some(sized) => {
-                ["_1", "_2", "_4", "_8", "_16"].iter().find_map(|size| sized.strip_suffix(size)).unwrap_or(sized)
+        let name = &callee(module, call).filter(|callee| callee.linkage != Linkage::Exact)?.name;
+        let name = name.strip_prefix("__atomic_").or(match name.as_str() {
+            "atomic_flag_clear_explicit" => Some("clear"),
+            "atomic_flag_test_and_set_explicit" => Some("test_and_set"),
+            _ => None,
+        })?;
+        let sized = ["_1", "_2", "_4", "_8", "_16"].iter().find_map(|size| name.strip_suffix(size));
+        let generic = usize::from(sized.is_none());
+        // An ABI may split a value or return it through a pointer, so the order is counted from the end.
+        let (before_order, from_end, is_rmw) = match sized.unwrap_or(name) {
+            "clear" => (1, 1, false),
+            "test_and_set" => (1, 1, true),
+            "store" => (2 + generic, 1, false),
+            "exchange" => (2 + 2 * generic, 1, true),
+            "compare_exchange" => (3 + generic, 2, true),
+            operation => {
+                let arithmetic = operation.strip_prefix("fetch_").or(operation.strip_suffix("_fetch"))?;
+                "add sub and or xor nand min max umin umax".split(' ').find(|&known| known == arithmetic)?;
+                (2, 1, true)
             }
-            None => name.strip_prefix("atomic_flag_")?.strip_suffix("_explicit")?,
         };
-        let (from_end, is_rmw) = match operation {
-            "store" | "clear" => (1, false),
-            "compare_exchange" => (2, true),
-            "exchange" | "test_and_set" => (1, true),
-            _ if operation.starts_with("fetch_") || operation.ends_with("_fetch") => (1, true),
-            _ => return None,
-        };
-        Some(Self { order: call.arguments.len().checked_sub(from_end)?, is_rmw })
+        let order = call.arguments.len().saturating_sub(from_end);
+        Some(Self { order, is_rmw, is_regular: order >= before_order })
     }
 
     /// The weakest order that is enough. A call has no result to branch on in every form, so an RMW acquires.
@@ -84,51 +102,62 @@ impl Mapping {
             Target::Armv8 => (options.stores, Some(ARMV8_BRANCH)),
             Target::Power => (options.stores, Some(POWER_BRANCH)),
         };
-        Some(Self { target: options.target, stores, fake_branch: fake_branch.filter(|_| native) })
+        let pairs_accesses = options.target == Target::Armv8 && (native || module.triple.is_empty());
+        Some(Self { target: options.target, stores, fake_branch: fake_branch.filter(|_| native), pairs_accesses })
     }
 
-    pub fn debt(&self, module: &Module, body: &Body, inst: InstId) -> Debt {
-        let debt = match &body[inst].op {
-            Op::Store { access, .. } if access.ordering != Ordering::NotAtomic => {
-                Debt { write: !access.ordering.releases(), read: false }
+    /// `is_exposed` tells whether the write is among those [`super::pairing::exposed`].
+    pub fn debt(&self, module: &Module, body: &Body, inst: InstId, is_exposed: impl Fn() -> bool) -> Debt {
+        let op = &body[inst].op;
+        let (write, read) = match op {
+            Op::Store { access, .. } if access.ordering != Ordering::NotAtomic => (!access.ordering.releases(), false),
+            // A `cmpxchg` that fails is only a load, so its ordering on success decides.
+            Op::Rmw { access, .. } | Op::CmpXchg { access, .. } => {
+                (!access.ordering.releases(), !access.ordering.acquires() && !self.is_followed_by_branch(body, inst))
             }
-            Op::Rmw { access, .. } | Op::CmpXchg { access, .. } => Debt {
-                write: !access.ordering.releases(),
-                read: !access.ordering.acquires() && !self.is_followed_by_branch(module, body, inst),
-            },
-            Op::Call(call) => match LibraryWrite::of(module, call) {
-                Some(write) => Debt { write: !is_order_sufficient(module, body, call, write), read: false },
+            Op::Call(call) => match LibraryWrite::of(module, call).filter(|write| write.is_regular) {
+                Some(write) => (!is_order_sufficient(module, body, call, write), false),
                 None => return Debt::default(),
             },
             _ => return Debt::default(),
         };
+        let strong = self.stores == Stores::Strong;
         let tagged = body[inst].metadata.is_some_and(|metadata| module.metadata[metadata].strong);
-        let unordered = body[inst].op.access().is_some_and(|access| access.ordering == Ordering::Unordered);
-        if self.stores == Stores::Strong && tagged && !unordered { Debt::default() } else { debt }
+        let unordered = op.access().is_some_and(|access| access.ordering == Ordering::Unordered);
+        let paid = strong && tagged && !unordered;
+        // A fake branch restrains the code generator too.
+        let gets_branch = read && !strong && self.fake_branch.is_some();
+        Debt {
+            write: write && !paid,
+            read: read && !paid,
+            barrier: self.pairs_accesses && !gets_branch && is_exposed(),
+        }
     }
 
     /// Recognises what write-back emits: the result, reduced to one register without losing the dependency, then the branch.
-    fn is_followed_by_branch(&self, module: &Module, body: &Body, rmw: InstId) -> bool {
-        let mut derived = vec![Value::Inst(rmw)];
-        for inst in std::iter::successors(body.next(rmw), |&inst| body.next(inst)).take(8) {
-            let from = |value: &Value| derived.contains(value);
+    fn is_followed_by_branch(&self, body: &Body, rmw: InstId) -> bool {
+        let (mut derived, mut high_half) = (Value::Inst(rmw), None);
+        for inst in std::iter::successors(body.next(rmw), |&inst| body.next(inst)).take(6) {
             let keeps_dependency = match &body[inst].op {
                 Op::Call(call) => {
                     return fake_branch_of(call).is_some_and(|branch| Some(branch) == self.fake_branch)
-                        && from(&call.arguments[0]);
+                        && call.arguments[..] == [derived];
                 }
-                Op::Extract { aggregate: value, index: 0 } | Op::Cast { value, .. } => from(value),
-                Op::Opaque { opcode: "bitcast", operands, .. } => operands.iter().all(from),
-                Op::Binary { operation: BinaryOp::Or, left, right, .. } => from(left) && from(right),
-                Op::Binary { operation: BinaryOp::LShr, left, right, .. } => {
-                    from(left) && module.unsigned(*right) == Some(64)
+                Op::Extract { aggregate: value, index: 0 } | Op::Cast { value, .. } => *value == derived,
+                Op::Opaque { opcode: "bitcast", operands, .. } => operands[..] == [derived],
+                Op::Binary { operation: BinaryOp::Or, left, right, .. } => {
+                    *left == derived && Some(*right) == high_half
+                }
+                Op::Binary { operation: BinaryOp::LShr, left, .. } if *left == derived => {
+                    high_half = Some(Value::Inst(inst));
+                    continue;
                 }
                 _ => false,
             };
             if !keeps_dependency {
                 break;
             }
-            derived.push(Value::Inst(inst));
+            derived = Value::Inst(inst);
         }
         false
     }
@@ -156,16 +185,19 @@ fn is_order_sufficient(module: &Module, body: &Body, call: &Call, write: Library
 }
 
 /// Also of a function that is called at another type than it was declared with.
-fn callee_name<'a>(module: &'a Module, call: &Call) -> Option<&'a str> {
-    let function = match call.callee {
+pub(crate) fn callee_id(module: &Module, call: &Call) -> Option<FunctionId> {
+    Some(match call.callee {
         Callee::Direct(function) => function,
         Callee::Indirect(Value::Constant(constant)) => match module.constants[constant].kind {
             ConstantKind::Function(function) => function,
             _ => return None,
         },
         _ => return None,
-    };
-    Some(&module.functions[function].name)
+    })
+}
+
+pub(super) fn callee<'a>(module: &'a Module, call: &Call) -> Option<&'a Function> {
+    Some(&module.functions[callee_id(module, call)?])
 }
 
 /// What a call is, if it may hide an atomic write that no mapping can reach.
@@ -175,23 +207,26 @@ pub fn unlowerable(module: &Module, function: &Function, body: &Body, call: &Cal
         let declares_write = constraints
             .split(',')
             .any(|operand| operand == "~{memory}" || (operand.starts_with('=') && operand.contains('*')));
-        let has_pointer =
-            *side_effects && call.arguments.iter().any(|&argument| matches!(kind(argument), TypeKind::Pointer { .. }));
-        let harmless = template.trim().is_empty() || fake_branch_of(call).is_some();
-        return ((declares_write || has_pointer) && !harmless).then_some("inline assembly that may write memory");
+        // Assembly can write through an address that it is given, unless it is declared free of effects.
+        let effects = module.attributes[call.attributes.function].memory;
+        let only_reads = effects.is_some_and(|effects| !(effects.arguments | effects.other).contains(Use::Write));
+        let has_address = call.arguments.iter().any(|&argument| match kind(argument) {
+            TypeKind::Int { bits: 64 } => *side_effects,
+            other => matches!(other, TypeKind::Pointer { .. }),
+        });
+        let harmless = only_reads || template.trim().is_empty() || fake_branch_of(call).is_some();
+        return ((declares_write || has_address) && !harmless).then_some("inline assembly that may write memory");
     }
     if let Some(write) = LibraryWrite::of(module, call) {
-        let is_number = matches!(kind(call.arguments[write.order]), TypeKind::Int { bits: 8.. });
-        return (!is_number).then_some("a call to the atomics library with an unusual signature");
+        let is_usual = write.is_regular && matches!(kind(call.arguments[write.order]), TypeKind::Int { bits: 8.. });
+        return (!is_usual).then_some("a call to the atomics library with an unusual signature");
     }
     const EXCLUSIVE_STORES: &str = "aarch64.stxr aarch64.stxp aarch64.stlxr aarch64.stlxp arm.strex arm.stlex ppc.stbcx ppc.sthcx ppc.stwcx ppc.stdcx";
     const TARGET_ATOMICS: &str = "ppc.atomicrmw ppc.cmpxchg ppc.atomic.store ppc.amo aarch64.st64b";
-    let name = callee_name(module, call)?;
-    if let Some(helper) = name.strip_prefix("__aarch64_") {
-        return ["_relax", "_acq", "_rel"]
-            .iter()
-            .any(|order| helper.ends_with(order) && !helper.ends_with("_acq_rel"))
-            .then_some("a direct call to an outlined atomic");
+    let name = &callee(module, call).filter(|callee| callee.linkage != Linkage::Exact)?.name;
+    let is_weak = ["_relax", "_acq", "_rel"].iter().any(|order| name.ends_with(order)) && !name.ends_with("_acq_rel");
+    if (name.starts_with("__aarch64_") && is_weak) || name.starts_with("__sync_lock_test_and_set_") {
+        return Some("a direct call to an outlined atomic");
     }
     let intrinsic = name.strip_prefix("llvm.")?;
     let among = |prefixes: &str| prefixes.split(' ').any(|prefix| intrinsic.starts_with(prefix));

@@ -9,6 +9,7 @@ mod fenced;
 mod forwarding;
 mod introduction;
 pub mod lowering;
+pub(crate) mod pairing;
 
 use std::cell::Cell;
 
