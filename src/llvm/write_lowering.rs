@@ -60,7 +60,15 @@ impl Writer<'_> {
                 return self.add_assembly(branch, &mut []);
             }
             let read = if is_cmpxchg(write) { LLVMBuildExtractValue(self.builder, write, 0, UNNAMED) } else { write };
-            self.add_assembly(branch, &mut [self.in_one_register(read)]);
+            let mut register = self.in_one_register(read);
+            let bytes = LLVMGetIntTypeWidth(self.bits_type(LLVMTypeOf(read))) / 8;
+            // This may become a library call. One that succeeds hands back the caller's own expected value.
+            if is_cmpxchg(write) && bytes > LLVMGetAlignment(write).min(8) {
+                let succeeded = LLVMBuildExtractValue(self.builder, write, 1, UNNAMED);
+                let succeeded = LLVMBuildZExt(self.builder, succeeded, LLVMTypeOf(register), UNNAMED);
+                register = LLVMBuildOr(self.builder, register, succeeded, UNNAMED);
+            }
+            self.add_assembly(branch, &mut [register]);
         }
     }
 

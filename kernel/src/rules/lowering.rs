@@ -136,28 +136,27 @@ impl Mapping {
 
     /// Recognises what write-back emits: the result, reduced to one register without losing the dependency, then the branch.
     fn is_followed_by_branch(&self, body: &Body, rmw: InstId) -> bool {
-        let (mut derived, mut high_half) = (Value::Inst(rmw), None);
-        for inst in std::iter::successors(body.next(rmw), |&inst| body.next(inst)).take(6) {
-            let keeps_dependency = match &body[inst].op {
-                Op::Call(call) => {
+        // `extra` is a high half or a success flag on its way to being mixed in.
+        let (mut derived, mut extra) = (Value::Inst(rmw), None);
+        for inst in std::iter::successors(body.next(rmw), |&inst| body.next(inst)).take(9) {
+            let result = Value::Inst(inst);
+            match body[inst].op {
+                Op::Call(ref call) => {
                     return fake_branch_of(call).is_some_and(|branch| Some(branch) == self.fake_branch)
                         && call.arguments[..] == [derived];
                 }
-                Op::Extract { aggregate: value, index: 0 } | Op::Cast { value, .. } => *value == derived,
-                Op::Opaque { opcode: "bitcast", operands, .. } => operands[..] == [derived],
-                Op::Binary { operation: BinaryOp::Or, left, right, .. } => {
-                    *left == derived && Some(*right) == high_half
+                Op::Extract { aggregate: value, index: 0 } | Op::Cast { value, .. } if value == derived => {
+                    derived = result
                 }
-                Op::Binary { operation: BinaryOp::LShr, left, .. } if *left == derived => {
-                    high_half = Some(Value::Inst(inst));
-                    continue;
+                Op::Opaque { opcode: "bitcast", ref operands, .. } if operands[..] == [derived] => derived = result,
+                Op::Binary { operation: BinaryOp::Or, left, right, .. } if left == derived && Some(right) == extra => {
+                    derived = result
                 }
-                _ => false,
-            };
-            if !keeps_dependency {
-                break;
+                Op::Binary { operation: BinaryOp::LShr, left, .. } if left == derived => extra = Some(result),
+                Op::Extract { aggregate, index: 1 } if aggregate == Value::Inst(rmw) => extra = Some(result),
+                Op::Cast { operation: CastOp::ZExt, value, .. } if Some(value) == extra => extra = Some(result),
+                _ => break,
             }
-            derived = Value::Inst(inst);
         }
         false
     }

@@ -1,0 +1,12 @@
+//! Lowering, from the command line down to the instructions that `llc` emits.
+
+mod forgeries;
+mod library;
+mod machine;
+mod mapping;
+mod options;
+mod ordering;
+mod running;
+mod savings;
+mod support;
+mod unlowerable;
