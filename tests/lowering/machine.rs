@@ -114,9 +114,12 @@ impl Code {
     pub fn depends_on_atomic_read(&self, position: usize) -> bool {
         const LSE_RMWS: &str = "swp|ldadd|ldclr|ldset|ldeor|ldumax|ldsmin";
         let mut dependent = BTreeSet::new();
-        for instruction in &self.0[..position] {
+        for (at, instruction) in self.0[..position].iter().enumerate() {
             let (registers, address) = instruction.operands();
             let slot = address.filter(|_| instruction.is_on_stack()).map(str::to_owned);
+            // Power reaches some slots through an index that it has just loaded.
+            let indexed = instruction.0.contains(", r1, r").then(|| self.0[at - 1].0.rsplit(' ').next().unwrap());
+            let slot = slot.or(indexed.map(|offset| format!(" {offset}(r1)")));
             let first = |count: usize| registers[..count.min(registers.len())].to_vec();
             let any = |names: &[String]| names.iter().any(|name| dependent.contains(name));
             let numbered = |numbers: [u8; 2]| numbers.map(|number| format!("r{number}")).to_vec();
