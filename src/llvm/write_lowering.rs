@@ -107,7 +107,7 @@ impl Writer<'_> {
             };
             match LLVMGetIntTypeWidth(integer) {
                 ..=32 => LLVMBuildZExt(builder, bits, LLVMInt32TypeInContext(self.context), UNNAMED),
-                ..=64 => bits,
+                33..=64 => bits,
                 _ => {
                     let high = LLVMBuildLShr(builder, bits, LLVMConstInt(integer, 64, 0), UNNAMED);
                     LLVMBuildTrunc(
