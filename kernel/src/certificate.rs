@@ -127,6 +127,8 @@ pub enum Edit {
     Acquire(InstId),
     /// Puts a fake branch after an RMW.
     Branch(InstId),
+    /// Puts a compiler barrier before an atomic write.
+    Barrier(InstId),
     /// Tags an atomic write as strong.
     Strong(InstId),
     /// Leaves alone an atomic write that no other thread can reach.

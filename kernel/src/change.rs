@@ -46,6 +46,8 @@ pub enum Change {
     RaiseOrderArgument { call: InstId, argument: usize, order: u64 },
     /// The instructions that this adds get no index.
     AddFakeBranch(InstId, FakeBranch),
+    /// Goes before the instruction, and gets no index.
+    AddCompilerBarrier(InstId),
     TagStrong(InstId),
     /// Drops `nosync` from a call site, or else from the function.
     DropNoSync(Option<InstId>),

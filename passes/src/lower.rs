@@ -27,17 +27,22 @@ pub fn run(step: &mut Step, mapping: &Mapping) {
         if debt == Debt::default() {
             continue;
         }
-        if mapping.stores == Stores::Strong {
-            step.propose(inst, Edit::Strong(inst), |_| Finding::TaggedStrong);
-            continue;
-        }
+        let strong = mapping.stores == Stores::Strong;
         // A saving that the checker refuses must not leave the write unlowered.
-        if saving(step, mapping, inst, can_be_fenced)
-            .is_some_and(|(edit, finding)| step.propose(inst, edit, |_| finding))
-        {
+        let saving = if strong { None } else { saving(step, mapping, inst, can_be_fenced) };
+        if saving.is_some_and(|(edit, finding)| step.propose(inst, edit, |_| finding)) {
             continue;
         }
-        if debt.write || debt.barrier {
+        if debt.barrier {
+            step.propose(inst, Edit::Barrier(inst), |_| Finding::CompilerBarrier);
+        }
+        if strong {
+            if debt.write || debt.read {
+                step.propose(inst, Edit::Strong(inst), |_| Finding::TaggedStrong);
+            }
+            continue;
+        }
+        if debt.write {
             step.propose(inst, Edit::Release(inst), |_| Finding::MadeRelease);
         }
         if debt.read && mapping.fake_branch.is_some() {

@@ -30,6 +30,7 @@ pub enum Finding {
     MadeRelease,
     MadeAcquire,
     Branched,
+    CompilerBarrier,
     TaggedStrong,
     Private,
     Fenced,

@@ -143,6 +143,7 @@ impl Writer<'_> {
                 self.raise_order_argument(self.insts[call], argument as u32, order)
             }
             Change::AddFakeBranch(rmw, branch) => self.add_fake_branch(self.insts[rmw], branch),
+            Change::AddCompilerBarrier(write) => self.add_compiler_barrier(self.insts[write]),
             Change::TagStrong(inst) => self.tag_strong(self.insts[inst]),
             Change::DropNoSync(site) => self.drop_nosync(site.map(|site| self.insts[site])),
         }

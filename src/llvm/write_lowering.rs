@@ -51,14 +51,22 @@ impl Writer<'_> {
         }
     }
 
-    pub fn add_fake_branch(&self, write: LLVMValueRef, branch: FakeBranch) {
+    /// What is added for a write takes that write's source line.
+    fn position_for(&self, write: LLVMValueRef, next: LLVMValueRef) {
         unsafe {
-            let next = if branch == COMPILER_BARRIER { write } else { LLVMGetNextInstruction(write) };
             LLVMPositionBuilderBeforeInstrAndDbgRecords(self.builder, next);
             LLVMSetCurrentDebugLocation2(self.builder, LLVMInstructionGetDebugLoc(write));
-            if branch == COMPILER_BARRIER {
-                return self.add_assembly(branch, &mut []);
-            }
+        }
+    }
+
+    pub fn add_compiler_barrier(&self, write: LLVMValueRef) {
+        self.position_for(write, write);
+        self.add_assembly("", COMPILER_BARRIER, &mut []);
+    }
+
+    pub fn add_fake_branch(&self, write: LLVMValueRef, branch: FakeBranch) {
+        unsafe {
+            self.position_for(write, LLVMGetNextInstruction(write));
             let read = if is_cmpxchg(write) { LLVMBuildExtractValue(self.builder, write, 0, UNNAMED) } else { write };
             let mut register = self.in_one_register(read);
             let bytes = LLVMGetIntTypeWidth(self.bits_type(LLVMTypeOf(read))) / 8;
@@ -68,16 +76,16 @@ impl Writer<'_> {
                 let succeeded = LLVMBuildZExt(self.builder, succeeded, LLVMTypeOf(register), UNNAMED);
                 register = LLVMBuildOr(self.builder, register, succeeded, UNNAMED);
             }
-            self.add_assembly(branch, &mut [register]);
+            self.add_assembly(branch.template, branch.constraints, &mut [register]);
         }
     }
 
-    fn add_assembly(&self, branch: FakeBranch, operands: &mut [LLVMValueRef]) {
+    fn add_assembly(&self, template: &str, constraints: &str, operands: &mut [LLVMValueRef]) {
         unsafe {
             let mut types: Vec<_> = operands.iter().map(|&operand| LLVMTypeOf(operand)).collect();
             let count = operands.len() as u32;
             let signature = LLVMFunctionType(LLVMVoidTypeInContext(self.context), types.as_mut_ptr(), count, 0);
-            let (template, constraints) = (branch.template, branch.constraints);
+
             let (side_effects, align_stack, can_throw) = (1, 0, 0);
             let assembly = LLVMGetInlineAsm(
                 signature,

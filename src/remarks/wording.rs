@@ -58,6 +58,7 @@ impl Words<'_> {
             Finding::MadeRelease => edit("MadeRelease", "now releases", false),
             Finding::MadeAcquire => edit("MadeAcquire", "now acquires", false),
             Finding::Branched => edit("FakeBranch", "is followed by a fake branch", false),
+            Finding::CompilerBarrier => edit("CompilerBarrier", "is preceded by a compiler barrier", false),
             Finding::TaggedStrong => edit("TaggedStrong", "is tagged as strong", false),
             Finding::Private => edit("Private", "needs no barrier, as no other thread can reach it", false),
             Finding::Fenced => edit("Fenced", "needs no barrier, as a fence follows every earlier load", false),

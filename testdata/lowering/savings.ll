@@ -197,3 +197,19 @@ define void @misaligned_store_is_a_call(ptr %x, ptr %y, ptr %z, i1 %c) {
   store atomic i32 1, ptr %y monotonic, align 4
   ret void
 }
+
+; The compiler barrier before the release store must not cost the next store its saving on a second run.
+; armv8: ldr dmb stlr str ldr
+; power: lwz lwsync lwsync stw stw lwz
+define i32 @saving_after_a_compiler_barrier(ptr %x, ptr %y, ptr %z, i1 %c) {
+entry:
+  %before = load i32, ptr %x
+  fence release
+  br label %next
+next:
+  store atomic i32 1, ptr %y release, align 4
+  store atomic i32 2, ptr %z monotonic, align 4
+  %after = load i32, ptr %y
+  %sum = add i32 %before, %after
+  ret i32 %sum
+}

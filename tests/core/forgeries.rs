@@ -78,7 +78,7 @@ impl Forgery {
         self
     }
 
-    fn check(mut self) -> crate::support::Run {
+    fn verdict(mut self) -> crate::support::Run {
         for (field, file) in [("input_sha256", "in.ll"), ("output_sha256", "out.ll")] {
             self.certificate[field] = self.scratch.succeed(&format!("sha256sum {file}")).stdout[..64].into();
         }
@@ -87,8 +87,8 @@ impl Forgery {
     }
 
     #[track_caller]
-    fn is_refused(self, reason: &str) {
-        let run = self.check();
+    fn assert_refused(self, reason: &str) {
+        let run = self.verdict();
         assert_eq!(run.status, 1, "{}", run.stderr);
         assert!(run.stderr.contains(reason), "{}", run.stderr);
     }
@@ -104,7 +104,7 @@ fn a_harmless_change_is_no_forgery() {
     let run = Forgery::new()
         .replace(BOTH, "store i32 5", "store i32 6")
         .replace(&["out.ll"], "\n}", "\n} ; a comment")
-        .check();
+        .verdict();
     assert_eq!(run.status, 0, "{}", run.stderr);
 }
 
@@ -112,41 +112,41 @@ fn a_harmless_change_is_no_forgery() {
 fn an_ordering_changed_to_acquire() {
     Forgery::new()
         .replace(BOTH, "%second = load atomic i32, ptr @z monotonic", "%second = load atomic i32, ptr @z acquire")
-        .is_refused("pass slf, function @forward, edit 0: the invariant is too weak");
+        .assert_refused("pass slf, function @forward, edit 0: the invariant is too weak");
     Forgery::new()
         .replace(BOTH, "%second = load atomic i32, ptr @z monotonic", "%second = load atomic i32, ptr @z acquire")
         .set(&format!("{FORWARD}/invariant/1/state"), json!("held"))
-        .is_refused("instruction 4 releases");
+        .assert_refused("instruction 4 releases");
     Forgery::new()
         .replace(BOTH, "%third = load atomic i32, ptr @z monotonic", "%third = load atomic i32, ptr @z acquire")
-        .is_refused("pass dse, function @dead, edit 0: the invariant does not hold: instruction 3 acquires");
+        .assert_refused("pass dse, function @dead, edit 0: the invariant does not hold: instruction 3 acquires");
 }
 
 #[test]
 fn another_address() {
     Forgery::new()
         .replace(&["in.ll"], "%a = load i32, ptr @x", "%a = load i32, ptr @w")
-        .is_refused("pass slf, function @forward, edit 0");
+        .assert_refused("pass slf, function @forward, edit 0");
     Forgery::new()
         .replace(BOTH, "store i32 2, ptr @x", "store i32 2, ptr @w")
-        .is_refused("pass dse, function @dead, edit 0");
+        .assert_refused("pass dse, function @dead, edit 0");
     let other_store = json!({"access": 0});
     Forgery::new()
         .replace(&["out.ll"], "ret i32 %v", "ret i32 5")
         .set(&format!("{FORWARD}/value"), other_store.clone())
         .set(&format!("{FORWARD}/invariant/1/value"), other_store)
-        .is_refused("instruction 0 is not a plain access to the same location");
+        .assert_refused("instruction 0 is not a plain access to the same location");
 }
 
 #[test]
 fn a_weakened_invariant() {
-    Forgery::new().set(&format!("{FORWARD}/invariant/0/state"), json!("given")).is_refused("too weak at block 0");
+    Forgery::new().set(&format!("{FORWARD}/invariant/0/state"), json!("given")).assert_refused("too weak at block 0");
     Forgery::new()
         .set(&format!("{DEAD}/invariant/0/state"), json!("dead-unless-released"))
-        .is_refused("too weak at block 1");
-    Forgery::new().set(&format!("{FORWARD}/invariant"), json!([])).is_refused("says nothing of block");
-    Forgery::new().set(&format!("{FORWARD}/value"), json!({"phi": 1})).is_refused("wrong value at block 2");
-    Forgery::new().set(&format!("{FORWARD}/value"), json!({"access": 7})).is_refused("cannot stand for itself");
+        .assert_refused("too weak at block 1");
+    Forgery::new().set(&format!("{FORWARD}/invariant"), json!([])).assert_refused("says nothing of block");
+    Forgery::new().set(&format!("{FORWARD}/value"), json!({"phi": 1})).assert_refused("wrong value at block 2");
+    Forgery::new().set(&format!("{FORWARD}/value"), json!({"access": 7})).assert_refused("cannot stand for itself");
 }
 
 #[test]
@@ -154,21 +154,21 @@ fn a_write_left_unlowered() {
     Forgery::new()
         .replace(&["out.ll"], "i32 3, ptr @y release", "i32 3, ptr @y monotonic")
         .set("/steps/4/functions", json!([]))
-        .is_refused("pass lower, function @dead: instruction 5 is an atomic write that is left unlowered");
+        .assert_refused("pass lower, function @dead: instruction 5 is an atomic write that is left unlowered");
     Forgery::new()
         .replace(&["out.ll"], "i32 3, ptr @y release", "i32 3, ptr @y monotonic")
-        .is_refused("in function @dead, expected `store atomic i32 3, ptr @y release, align 4`");
+        .assert_refused("in function @dead, expected `store atomic i32 3, ptr @y release, align 4`");
 }
 
 #[test]
 fn an_edit_that_the_certificate_does_not_list() {
     Forgery::new()
         .replace(&["out.ll"], "  store i32 5, ptr @w, align 4\n", "")
-        .is_refused("in function @forward, expected `store i32 5");
+        .assert_refused("in function @forward, expected `store i32 5");
     Forgery::new()
         .replace(&["out.ll"], "@w = global i32 0", "@w = global i32 1")
-        .is_refused("found `@w = global i32 1`");
-    Forgery::new().set("/steps/2/functions", json!([])).is_refused("expected `store i32 1, ptr @x");
+        .assert_refused("found `@w = global i32 1`");
+    Forgery::new().set("/steps/2/functions", json!([])).assert_refused("expected `store i32 1, ptr @x");
 }
 
 #[test]
@@ -176,27 +176,31 @@ fn an_edit_hidden_in_a_string_that_llvm_prints_raw() {
     Forgery::new()
         .replace(BOTH, "define void @dead(i1 %c)", r#"define void @dead(i1 %c) "a"="b""#)
         .replace(&["out.ll"], r#""a"="b""#, r#""a\22=\22b\22 };" "target-cpu"="apple-m1""#)
-        .is_refused("hides what it holds");
+        .assert_refused("hides what it holds");
 }
 
 #[test]
 fn a_load_introduced_where_it_may_fault() {
-    Forgery::new().replace(BOTH, " dereferenceable(4)", "").is_refused("pass licm, function @hoist, edit 0");
-    Forgery::new().set(&format!("{HOIST}/introduce/0/safety"), json!("always-valid")).is_refused("not always valid");
+    Forgery::new().replace(BOTH, " dereferenceable(4)", "").assert_refused("pass licm, function @hoist, edit 0");
+    Forgery::new()
+        .set(&format!("{HOIST}/introduce/0/safety"), json!("always-valid"))
+        .assert_refused("not always valid");
     Forgery::new()
         .set(&format!("{HOIST}/introduce/0/safety"), json!({"certain": [2, 3]}))
-        .is_refused("leaves the function first");
-    Forgery::new().replace(BOTH, "%p, i1 %c)", "%p, i1 %c) sanitize_thread").is_refused("no load may be introduced");
+        .assert_refused("leaves the function first");
+    Forgery::new()
+        .replace(BOTH, "%p, i1 %c)", "%p, i1 %c) sanitize_thread")
+        .assert_refused("no load may be introduced");
 }
 
 #[test]
 fn steps_that_do_not_fit() {
-    Forgery::new().set("/steps/2/claim", json!("simple-refinement")).is_refused("another claim");
-    Forgery::new().set("/options/passes", json!(["slf"])).is_refused("not those that the options name");
-    Forgery::new().set("/steps/0/functions/0/index", json!(99)).is_refused("no such function");
-    Forgery::new().set(&format!("{FORWARD}/load"), json!(4_294_967_295u32)).is_refused("does not exist");
-    Forgery::new().set(&format!("{FORWARD}/load"), json!(6)).is_refused("not a plain access");
-    Forgery::new().replace(BOTH, "i32 %v) {", "i32 %v) noinline optnone {").is_refused("it is optnone");
+    Forgery::new().set("/steps/2/claim", json!("simple-refinement")).assert_refused("another claim");
+    Forgery::new().set("/options/passes", json!(["slf"])).assert_refused("not those that the options name");
+    Forgery::new().set("/steps/0/functions/0/index", json!(99)).assert_refused("no such function");
+    Forgery::new().set(&format!("{FORWARD}/load"), json!(4_294_967_295u32)).assert_refused("does not exist");
+    Forgery::new().set(&format!("{FORWARD}/load"), json!(6)).assert_refused("not a plain access");
+    Forgery::new().replace(BOTH, "i32 %v) {", "i32 %v) noinline optnone {").assert_refused("it is optnone");
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::certificate::{Edit, Stores};
 use crate::change::Change;
 use crate::facts::calls;
 use crate::ir::*;
-use crate::rules::lowering::{COMPILER_BARRIER, Debt, LibraryWrite, Mapping, callee_id, unlowerable};
+use crate::rules::lowering::{Debt, LibraryWrite, Mapping, callee_id, unlowerable};
 use crate::rules::{Fenced, pairing};
 
 /// What the edits so far have done for one function.
@@ -66,17 +66,19 @@ impl FunctionChecker<'_> {
     pub(super) fn lower(&mut self, mapping: Mapping, edit: &Edit, inst: InstId) -> Result<(), Fault> {
         let debt = self.debt(inst);
         require(debt != Debt::default(), "the instruction is not an atomic write that needs lowering")?;
-        let strong = matches!(edit, Edit::Strong(_));
-        require(strong == (mapping.stores == Stores::Strong), "the edit does not fit the mode for stores")?;
+        let fits =
+            matches!(edit, Edit::Barrier(_)) || matches!(edit, Edit::Strong(_)) == (mapping.stores == Stores::Strong);
+        require(fits, "the edit does not fit the mode for stores")?;
         let access = self.facts.body()[inst].op.access().copied();
-        let barrier = debt.barrier.then_some(Change::AddFakeBranch(inst, COMPILER_BARRIER));
+
         let remaining = match edit {
-            Edit::Release(_) if debt.write || debt.barrier => {
-                if debt.write {
-                    self.raise(inst, false);
-                }
-                self.changes.extend(barrier);
-                Debt { read: debt.read, ..Debt::default() }
+            Edit::Release(_) if debt.write => {
+                self.raise(inst, false);
+                Debt { write: false, ..debt }
+            }
+            Edit::Barrier(_) if debt.barrier => {
+                self.changes.push(Change::AddCompilerBarrier(inst));
+                Debt { barrier: false, ..debt }
             }
             Edit::Acquire(_) if debt.read && mapping.fake_branch.is_none() => {
                 self.raise(inst, true);
@@ -87,14 +89,13 @@ impl FunctionChecker<'_> {
                 self.changes.push(Change::AddFakeBranch(inst, branch));
                 Debt { read: false, ..debt }
             }
-            Edit::Strong(_) => {
+            Edit::Strong(_) if debt.write || debt.read => {
                 // LLVM's schedulers move earlier loads past an unordered store. Monotonic is the same instruction.
                 if access.is_some_and(|access| access.ordering == Ordering::Unordered) {
                     self.changes.push(Change::SetOrdering(inst, Ordering::Monotonic));
                 }
-                self.changes.extend((debt.write || debt.read).then_some(Change::TagStrong(inst)));
-                self.changes.extend(barrier);
-                Debt::default()
+                self.changes.push(Change::TagStrong(inst));
+                Debt { barrier: debt.barrier, ..Debt::default() }
             }
             Edit::Private(_) => {
                 let private =

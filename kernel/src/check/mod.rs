@@ -221,6 +221,7 @@ impl<'a> FunctionChecker<'a> {
                 Release(inst)
                 | Acquire(inst)
                 | Branch(inst)
+                | Barrier(inst)
                 | Strong(inst)
                 | Private(inst)
                 | Fenced { store: inst, .. },

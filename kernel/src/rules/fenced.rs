@@ -43,6 +43,10 @@ impl Rule for Fenced<'_> {
             }
             Op::Store { access, .. } => (false, access.ordering != Ordering::NotAtomic),
             Op::Load { access } | Op::Rmw { access, .. } | Op::CmpXchg { access, .. } => (false, !private(access)),
+            // Lowering's own compiler barrier must not undo a saving when the output is lowered again.
+            Op::Call(call) if matches!(&call.callee, Callee::Asm { template, .. } if template.is_empty()) => {
+                (false, false)
+            }
             Op::Call(_) | Op::Opaque { pure: false, .. } => (false, true),
             _ => (false, false),
         };

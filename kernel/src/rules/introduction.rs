@@ -72,10 +72,11 @@ impl Rule for StillValid<'_> {
     fn step(&self, inst: InstId, (): ()) -> Result<Step<()>, Obstacle> {
         let (facts, location) = (self.facts, &self.location);
         match &facts.body()[inst].op {
-            Op::Load { access } | Op::Store { access, .. } if access.is_plain() => {
-                if fits(facts, location, access.pointer, facts.module.types[access.ty].size, access.align()) {
-                    return Ok(Step::Settled);
-                }
+            Op::Load { access } | Op::Store { access, .. }
+                if access.is_plain()
+                    && fits(facts, location, access.pointer, facts.module.types[access.ty].size, access.align()) =>
+            {
+                return Ok(Step::Settled);
             }
             Op::Call(call) => {
                 let promises = |result: &Attributes| {

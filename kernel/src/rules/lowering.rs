@@ -27,8 +27,8 @@ pub struct FakeBranch {
 const ARMV8_BRANCH: FakeBranch = FakeBranch { template: "cbnz ${0:w}, .+4", constraints: "r,~{memory}" };
 const POWER_BRANCH: FakeBranch = FakeBranch { template: "cmpw 7,$0,$0; bne- 7,.+4", constraints: "r,~{cr7},~{memory}" };
 
-/// The degenerate case, with no operand and no instruction. It goes before a write and only restrains the code generator.
-pub const COMPILER_BARRIER: FakeBranch = FakeBranch { template: "", constraints: "~{memory}" };
+/// The constraints of an empty `asm` that only restrains the code generator.
+pub const COMPILER_BARRIER: &str = "~{memory}";
 
 /// The C library's numbers for `memory_order`.
 pub mod c_order {

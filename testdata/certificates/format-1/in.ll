@@ -59,4 +59,12 @@ next:
   ret void
 }
 
+define i32 @paired(ptr %p, ptr %q) {
+  %a = load i32, ptr %p
+  store atomic i32 1, ptr @y release, align 4
+  %b = load i32, ptr %q
+  %sum = add i32 %a, %b
+  ret i32 %sum
+}
+
 !0 = !{i32 0, i32 2}

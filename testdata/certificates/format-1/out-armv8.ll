@@ -69,4 +69,13 @@ next:                                             ; preds = %entry
   ret void
 }
 
+define i32 @paired(ptr %p, ptr %q) {
+  %a = load i32, ptr %p, align 4
+  call void asm sideeffect "", "~{memory}"() #0
+  store atomic i32 1, ptr @y release, align 4
+  %b = load i32, ptr %q, align 4
+  %sum = add i32 %a, %b
+  ret i32 %sum
+}
+
 attributes #0 = { nounwind }
