@@ -4,6 +4,8 @@ mod assignment;
 mod simplify;
 mod solver;
 mod term;
+#[cfg(test)]
+mod tests;
 
 pub use assignment::Assignment;
 pub use solver::{Answer, SolverError, solve};
