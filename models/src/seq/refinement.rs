@@ -116,9 +116,9 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
         owed |= compared & (released.0 | released.1);
     }
     if world.proving() {
-        violation |= source.misled | new_promises(world, subjects[1], source, target);
+        violation |= new_promises(world, subjects[1], source, target);
     }
-    Comparison { violation, findings, commitments }
+    Comparison { violation: violation | source.misled, findings, commitments }
 }
 
 fn counterpart(world: &mut World, subjects: [&Subject; 2], event: &Event, candidates: &[&Event]) -> Counterpart {

@@ -23,7 +23,7 @@ enum Outcome {
     /// A violation that may rest on this.
     Suspect(String),
     Unanswered(String),
-    /// The two functions do not have the same shape.
+    /// Lockstep does not suit the two functions.
     OutOfStep,
 }
 
@@ -85,10 +85,16 @@ pub fn validate(source: &Subject, target: &Subject, options: &Options) -> Result
             better => outcome = better,
         }
     }
-    if has(|op| matches!(op, Op::Load { access } if access.is_plain()))
-        && let Outcome::Refuted(counterexample) = search.ask(refutation(true), deadline)?
-    {
-        return Ok(Verdict::Invalid(counterexample));
+    if has(|op| matches!(op, Op::Load { access } if access.is_plain())) {
+        // Lockstep cannot refute, but it can cheaply show that there is nothing to find.
+        let proved = matches!(outcome, Outcome::NoViolation);
+        let clear = proved
+            && matches!(search.ask(Encoding { lockstep: true, ..refutation(true) }, deadline)?, Outcome::NoViolation);
+        match if clear { Outcome::NoViolation } else { search.ask(refutation(true), deadline)? } {
+            Outcome::Refuted(counterexample) => return Ok(Verdict::Invalid(counterexample)),
+            Outcome::Unanswered(reason) if proved => return Ok(Verdict::Undecided(reason)),
+            _ => {}
+        }
     }
     Ok(match (outcome, source.details.interface.conflict(&target.details.interface)) {
         (Outcome::Incomplete(reason) | Outcome::Suspect(reason) | Outcome::Unanswered(reason), _) => {
@@ -151,6 +157,7 @@ impl<'a> Search<'a> {
             Answer::Unsatisfiable => Outcome::NoViolation,
             Answer::TimedOut => timed_out(),
             Answer::Failed(reason) => Outcome::Unanswered(reason),
+            Answer::Satisfiable(_) if encoding.lockstep && !world.proving() => Outcome::OutOfStep,
             Answer::Satisfiable(mut assignment) => {
                 // A counterexample is more telling if it needs no poison from outside.
                 let tame = formula & world.memory.tame;

@@ -1,4 +1,4 @@
-//! A shortcut for proofs in lockstep, where the target is the source with some loads and stores changed.
+//! A shortcut for lockstep, where the target is the source with some loads and stores changed.
 //!
 //! After a forwarded load, every term of the source would differ from the target's. So wherever corresponding
 //! instructions get different operands, the source goes on with the target's, and the solver must show that these
@@ -53,7 +53,8 @@ impl Machine<'_, '_> {
         let Some(theirs) = partner.and_then(|(target, inst)| target.operands[inst].get(index)).filter(fits) else {
             return value;
         };
-        let refines = Term::all(theirs.iter().zip(&value).map(|(theirs, &ours)| theirs.refines(ours, true)));
+        let refines =
+            Term::all(theirs.iter().zip(&value).map(|(theirs, &ours)| theirs.refines(ours, self.world.proving())));
         self.run.misled |= self.guard() & !refines;
         theirs.clone()
     }

@@ -63,24 +63,32 @@ impl Assignment {
         let terms = formula.cone(|_| false);
         let mut attempts = SIMPLIFY_BUDGET / terms.len();
         let points: Vec<Point> = self.points.keys().cloned().collect();
+        let mut try_value = |this: &mut Self, point: &Point, value: u128| {
+            let old = this.points[point];
+            if value == old.0 || attempts == 0 || Instant::now() > deadline {
+                return value == old.0;
+            }
+            attempts -= 1;
+            this.points.insert(point.clone(), (value, old.1));
+            this.evaluate(&terms);
+            let holds = this.values[&formula] != 0;
+            if !holds {
+                this.points.insert(point.clone(), old);
+            }
+            holds
+        };
         // One change can make room for another, so this goes round twice.
         for point in points.iter().chain(&points) {
-            let (found, width) = self.points[point];
-            let lowest_bits = (0..width).step_by(8).map(|bit| 1 << bit);
+            let width = self.points[point].1;
             // A narrow unknown is often one flag for each byte of a word, which reads best when all agree.
             let all_flags = (width <= 8).then_some(mask(width));
-            let candidates = [0].into_iter().chain(all_flags).chain([1, 2]).chain(lowest_bits);
-            for candidate in candidates.map(|value| value & mask(width)).take_while(|&value| value != found) {
-                if attempts == 0 || Instant::now() > deadline {
-                    break;
+            let mut plain =
+                [0].into_iter().chain(all_flags).chain([1, 2]).chain((8..width).step_by(8).map(|bit| 1 << bit));
+            if !plain.any(|value| try_value(self, point, value & mask(width))) {
+                let digit = if width <= 8 { 1 } else { 8 };
+                for low in (0..width).step_by(digit as usize) {
+                    try_value(self, point, self.points[point].0 & !(mask(digit) << low));
                 }
-                attempts -= 1;
-                self.points.insert(point.clone(), (candidate, width));
-                self.evaluate(&terms);
-                if self.values[&formula] != 0 {
-                    break;
-                }
-                self.points.insert(point.clone(), (found, width));
             }
         }
         self.values.clear();
