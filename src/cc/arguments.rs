@@ -102,7 +102,8 @@ fn loads_plugin(linker_words: &[&[u8]]) -> bool {
     })
 }
 
-fn expand(arguments: &[OsString], read: impl Fn(&OsStr) -> Option<Vec<u8>>) -> Vec<OsString> {
+/// Replaces each `@FILE` that `read` knows by the words in it.
+pub(super) fn expand(arguments: &[OsString], read: impl Fn(&OsStr) -> Option<Vec<u8>>) -> Vec<OsString> {
     let mut pending: Vec<OsString> = arguments.iter().rev().cloned().collect();
     let (mut words, mut files) = (Vec::new(), 0);
     while let Some(word) = pending.pop() {

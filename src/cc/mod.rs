@@ -14,6 +14,7 @@ mod refusals;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileTypeExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -33,7 +34,8 @@ const CLANG_MAJOR: u32 = 22;
 
 /// Runs `command`, the compiler first, and gives its exit status.
 pub(crate) fn run(options: &UnitOptions, command: &[OsString]) -> Result<u8> {
-    let compiler = Compiler::new(command)?;
+    let command = with_piped_arguments(command);
+    let compiler = Compiler::new(&command)?;
     let request = Request::parse(compiler.arguments, read_response_file);
     if request.dry_run {
         return compiler.replace_this_process();
@@ -120,7 +122,12 @@ fn is_plain_file(path: &Path) -> bool {
     path != Path::new("-") && path.symlink_metadata().is_ok_and(|metadata| metadata.is_file())
 }
 
-/// A pipe is left for the compiler, because it can be read only once.
+/// Spells out each response file that is a pipe, as in `@<(...)`, because it can be read only once.
+fn with_piped_arguments(command: &[OsString]) -> Vec<OsString> {
+    let is_pipe = |name: &OsStr| fs::metadata(name).is_ok_and(|metadata| metadata.file_type().is_fifo());
+    arguments::expand(command, |name| is_pipe(name).then(|| fs::read(name).ok()).flatten())
+}
+
 fn read_response_file(name: &OsStr) -> Option<Vec<u8>> {
     Path::new(name).is_file().then(|| fs::read(name).ok()).flatten()
 }

@@ -90,6 +90,15 @@ fn options_come_from_the_environment_and_errors_are_the_hosts() {
 }
 
 #[test]
+fn a_panic_is_an_error_of_the_host() {
+    let project = Project::with_plugin("c");
+    // No thread can start with such a stack, and the thread pool panics when none does.
+    let compile = "RUST_MIN_STACK=$((1 << 60)) clang-22 -O2 -fpass-plugin=$PLUGIN -c mailbox.c";
+    project.assert_fails(compile, 1, "error: seqopt: internal error: the pass panicked");
+    assert!(!project.path("mailbox.o").exists());
+}
+
+#[test]
 fn under_lto_it_runs_at_link_time_only() {
     let project = Project::with_plugin("c");
     for (flags, units) in [("-flto -O2", 1), ("-flto -O0", 1), ("-flto=thin -O2", 2), ("-flto=thin -O0", 2)] {

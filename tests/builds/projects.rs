@@ -39,13 +39,17 @@ fn cmake_and_ninja() {
 }
 
 #[test]
-fn cmake_identifies_the_wrapper_as_clang() {
+fn cmake_takes_the_cached_wrapper_for_clang() {
     let project = Project::new("c");
-    let log = project
-        .run("CC='seqopt cc clang-22' CXX='seqopt cc clang++-22' cmake -G Ninja -B b -DCMAKE_C_FLAGS=-O2; ninja -C b");
+    let log = project.run(
+        "CC='seqopt cc clang-22' CXX='ccache seqopt cc clang++-22' cmake -G Ninja -B b -DCMAKE_C_FLAGS=-O2; ninja -C b",
+    );
     assert!(log.contains("The C compiler identification is Clang 22"), "{log}");
     assert!(project.is_optimised("b/app"));
     assert_eq!(project.run("b/app"), ANSWER);
+    assert!(
+        project.run("ninja -C b clean; ccache -z; ninja -C b; ccache --print-stats").contains("direct_cache_hit\t1")
+    );
 }
 
 #[test]

@@ -72,6 +72,7 @@ fn inputs_and_outputs_are_the_plain_builds() {
         r#"cp mailbox.c $'caf\xe9.c'; $CC -g -c $'caf\xe9.c' -o a.o; rm caf*"#,
         "for i in $(seq 9000); do echo -DLONG_$i=$i; done >args; $CC @args -c mailbox.c",
         "$CC -x c-header mailbox.h -o m.pch; $CC -include-pch m.pch -c mailbox.c; rm m.pch",
+        "$CC -c -xc <(echo 'int x;') -o piped.o; $CC -c -- mailbox.c",
         "$CC -O2 -save-temps -c mailbox.c",
         "$CC -c mailbox.c -MJ entry.json",
         "$CC -c mailbox.c -o /dev/null",
@@ -88,6 +89,7 @@ fn what_generates_no_code_passes_through() {
         "$CC",
         "$CC -E -dM mailbox.c; $CC -MM main.c; $CC -fsyntax-only warns.c; $CC -E - <mailbox.h",
         "$CC -### -c mailbox.c",
+        "$CC @<(echo -E mailbox.c); echo --version | $CC @/dev/stdin",
         "clang-22 -c main.c mailbox.c; $CC main.o mailbox.o -o app",
         "$CC -flto -E mailbox.c; $CC -flto -c plain.S",
     ]);
@@ -130,6 +132,8 @@ fn every_way_to_code_is_lowered() {
         "$CC -O2 -S -emit-llvm mailbox.c; llc-22 -filetype=obj mailbox.ll",
         "$CC -O2 -c -emit-llvm mailbox.c; llc-22 -filetype=obj mailbox.bc",
         "$PLAIN -O2 -c -emit-llvm mailbox.c; $CC -O2 -c mailbox.bc",
+        "$PLAIN -O2 -flto=thin -c mailbox.c -o thin.o; ld.lld-22 -shared --thinlto-index-only thin.o
+            $CC -O2 -c -x ir thin.o -fthinlto-index=thin.o.thinlto.bc -o mailbox.o",
         "seqopt cc --keep kept ccache $PLAIN -O2 -c mailbox.c",
     ] {
         project.run(&format!(
