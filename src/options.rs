@@ -51,6 +51,9 @@ fn parse_passes(list: &str) -> Result<Passes, String> {
         known.ok_or_else(|| format!("there is no pass `{name}`; the passes are slf, llf, dse and licm"))
     };
     let names = list.split(',').filter(|_| !matches!(list, "" | "none"));
+    if names.clone().count() > certificate::MAX_PASSES {
+        return Err(format!("the list may hold at most {} passes", certificate::MAX_PASSES));
+    }
     names.map(pass).collect::<Result<_, _>>().map(Passes)
 }
 

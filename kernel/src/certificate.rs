@@ -9,6 +9,9 @@ use crate::rules::{Deadness, Knowledge};
 
 pub const FORMAT_VERSION: u32 = 1;
 
+/// The longest list of passes. The checker's budget of work is per step, so the steps need a bound too.
+pub const MAX_PASSES: usize = 64;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Certificate {

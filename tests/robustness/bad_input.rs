@@ -150,3 +150,20 @@ fn every_subcommand_reads_through_the_same_guards() {
         }
     }
 }
+
+#[test]
+fn the_number_of_steps_is_bounded() {
+    let (folder, passes) = (Folder::new(), ["dse"; 64].join(","));
+    folder.succeed(&format!("seqopt in.ll -o out.ll --passes {passes} && seqopt check in.ll out.ll"));
+    let run = folder.run(&format!("seqopt in.ll --passes slf,{passes}"));
+    assert!(run.status == 2 && run.stderr.contains("at most 64 passes"), "{run:?}");
+
+    let mut certificate: serde_json::Value = serde_json::from_str(&folder.read("out.ll.cert.json")).unwrap();
+    for list in ["/steps", "/options/passes"] {
+        let list = certificate.pointer_mut(list).unwrap().as_array_mut().unwrap();
+        list.insert(0, list[0].clone());
+    }
+    folder.write("out.ll.cert.json", certificate.to_string());
+    let run = folder.run("seqopt check in.ll out.ll");
+    assert!(run.status == 1 && run.stderr.contains("more steps than a run can have"), "{run:?}");
+}

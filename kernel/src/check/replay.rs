@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{CheckedFunction, Checker, Fault, Rejection};
-use crate::certificate::{Edit, Pass, Step};
+use crate::certificate::{Edit, MAX_PASSES, Pass, Step};
 use crate::ir::*;
 
 /// The edits of one function, step by step.
@@ -19,6 +19,9 @@ impl Checker<'_> {
         let reject = |pass, function, fault| Err(Rejection { pass, function, edit: None, fault: Fault::Other(fault) });
         if !steps.iter().map(|step| step.pass).eq(self.passes.iter().copied()) {
             return reject(None, None, "the steps are not those that the options name");
+        }
+        if steps.iter().filter(|step| step.pass != Pass::Lower).count() > MAX_PASSES {
+            return reject(None, None, "there are more steps than a run can have");
         }
         let mut scripts: BTreeMap<FunctionId, Vec<(usize, &[Edit])>> = BTreeMap::new();
         for (position, step) in steps.iter().enumerate() {
