@@ -130,7 +130,7 @@ impl Mutator {
         fs::write(folder.path().join("in.ll"), &text).unwrap();
         fs::write(folder.path().join("out.ll"), output).unwrap();
         let mut validate = Command::new(&self.seqopt);
-        validate.args(["validate", "in.ll", "out.ll", "--unroll=2", "--timeout=2", "--function", &original.name]);
+        validate.args(["validate", "in.ll", "out.ll", "--unroll=2", "--function", &original.name]);
         let verdict = validate.current_dir(&folder).output().unwrap();
         match verdict.status.code() {
             Some(0) => Outcome::Valid,
