@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use sha2::{Digest, Sha256};
 
-use crate::llvm::LlvmModule;
+use crate::llvm::{Format, LlvmModule};
 
 pub use output::{Output, cannot_write, is_closed_pipe};
 
@@ -39,8 +39,12 @@ impl Input {
         Ok(Self { bytes: bytes.with_context(|| format!("{name}: cannot read it"))?, name })
     }
 
-    /// Turns UTF-16 and UTF-32 into UTF-8, and drops a byte-order mark. [`Self::load`] does so itself.
+    /// Turns UTF-16 and UTF-32 into UTF-8, and drops a byte-order mark. Bitcode stays as it is.
+    /// [`Self::load`] does all this itself.
     pub fn decoded(self) -> Result<Self> {
+        if Format::of(&self.bytes) == Format::Bitcode {
+            return Ok(self);
+        }
         Ok(Self { bytes: encoding::decode(self.bytes).with_context(|| self.name.clone())?, name: self.name })
     }
 

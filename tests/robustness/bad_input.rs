@@ -1,6 +1,6 @@
 //! Input that cannot be used ends with status 2 and one message that names the file and the cause.
 
-use crate::support::{Folder, SAMPLE, assert_one_error, fixture};
+use crate::support::{Folder, SAMPLE, assert_one_error, fixture, large_module};
 
 #[track_caller]
 fn refuse(name: &str, bytes: impl AsRef<[u8]>, parts: &[&str]) {
@@ -166,4 +166,12 @@ fn the_number_of_steps_is_bounded() {
     folder.write("out.ll.cert.json", certificate.to_string());
     let run = folder.run("seqopt check in.ll out.ll");
     assert!(run.status == 1 && run.stderr.contains("more steps than a run can have"), "{run:?}");
+}
+
+#[test]
+fn a_panic_is_one_message_without_a_backtrace() {
+    let folder = Folder::new();
+    folder.write("in.ll", large_module(100));
+    // No thread can start with such a stack, and the thread pool panics.
+    folder.refuse("RUST_MIN_STACK=9999999999999999 seqopt in.ll -o out.ll", &["in.ll: internal error at "]);
 }
