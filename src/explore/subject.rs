@@ -38,8 +38,8 @@ struct Version {
 }
 
 impl Version {
-    fn of(llvm: &mut LlvmModule, names: &[String]) -> Result<Self> {
-        let module = llvm.lift_with_initializers().module;
+    fn of(llvm: &LlvmModule, names: &[String]) -> Result<Self> {
+        let module = llvm.lift_as_scalars()?;
         let find = |name: &String| {
             let name = name.strip_prefix('@').unwrap_or(name);
             let found = module.definitions().find(|(_, function, _)| function.name == name);
@@ -68,8 +68,8 @@ impl Subject {
 
     fn litmus(Input { name: file, bytes }: Input, request: &Request) -> Result<(Self, LlvmModule)> {
         let test = litmus::parse(&bytes).map_err(|error| anyhow!("{file}:{error}"))?;
-        let mut llvm = LlvmModule::load(&file, test.to_llvm(litmus_triple(request)).into_bytes())?;
-        let original = Version::of(&mut llvm, &test.threads())?;
+        let llvm = LlvmModule::load(&file, test.to_llvm(litmus_triple(request)).into_bytes())?;
+        let original = Version::of(&llvm, &test.threads())?;
         let items = test.items(&original.module).context("the translated test lacks one of its variables")?;
         let shown = test.shown_items();
         let litmus::Litmus { name, condition, filter, .. } = test;
@@ -81,8 +81,8 @@ impl Subject {
         if request.threads.is_empty() {
             bail!("{file}: an LLVM module needs --threads, with the function that each thread runs");
         }
-        let mut llvm = input.load()?;
-        let original = Version::of(&mut llvm, &request.threads).context(file.clone())?;
+        let llvm = input.load()?;
+        let original = Version::of(&llvm, &request.threads).context(file.clone())?;
         let name = Path::new(&file).file_stem().unwrap_or_default().to_string_lossy().replace(char::is_whitespace, "_");
         let items = scalar_items(&original);
         let (condition, shown) = (Condition::default(), items.len());

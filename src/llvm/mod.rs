@@ -16,6 +16,7 @@ mod nesting;
 mod process;
 mod raw;
 mod raw_strings;
+mod scalars;
 mod text;
 mod use_order;
 mod write_back;

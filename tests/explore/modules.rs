@@ -61,6 +61,85 @@ fn a_failing_assertion_is_flagged() {
     each_report("ASSERTION", |model, report| assert_eq!(report["aborts"], model != "sc", "{report}"));
 }
 
+#[test]
+fn the_barrier_of_an_atomic_counts_though_no_other_thread_sees_it() {
+    each_report("OWN_ATOMIC", |model, report| {
+        let buffers = states(report).iter().any(|state| state.starts_with("0:left=1 1:right=1"));
+        assert_eq!(buffers, model == "armv8", "{report}");
+    });
+}
+
+#[test]
+fn addresses_as_constant_integers() {
+    each_report("POINTER", |_, report| {
+        assert_eq!(states(report), ["1:right=-1 data=7 published=&data", "1:right=8 data=8 published=1"], "{report}");
+    });
+}
+
+#[test]
+fn vectorised_code_has_the_outcomes_of_its_source() {
+    each_report("VECTORS", |_, report| {
+        assert_eq!(states(report), ["1:right=10 ready=1 table[0]=1 table[1]=2 table[2]=3 table[3]=4"], "{report}");
+    });
+}
+
+#[test]
+fn a_load_that_clang_speculates_is_a_race_in_the_source_model_alone() {
+    let scratch = Scratch::new();
+    let files = compile(&scratch, "SPECULATED");
+    for (model, undefined) in [("vrc11", [false, true]), ("psir", [false, false])] {
+        for (report, undefined) in reports(&files, &["--model", model, "--threads", "left,right"]).iter().zip(undefined)
+        {
+            assert_eq!(report["undefined"], undefined, "{report}");
+            assert_eq!(states(report), ["1:right=0 data=7 ready=1", "1:right=7 data=7 ready=1"], "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_try_at_a_mutex_may_find_it_taken() {
+    each_report("TRY_LOCK", |_, report| {
+        assert_eq!(states(report), ["0:left=0 counter=2 mutex[0]=0", "0:left=16 counter=1 mutex[0]=0"], "{report}");
+    });
+}
+
+#[test]
+fn integer_intrinsics_follow_llvm() {
+    let flag = |name: &str, ty: &str, left: i64, right: i64| {
+        format!(
+            "%p = call {{{ty}, i1}} @llvm.{name}.with.overflow.{ty}({ty} {left}, {ty} {right})\n%r = extractvalue {{{ty}, i1}} %p, 1\n%v = zext i1 %r to i32"
+        )
+    };
+    let call = |call: &str| format!("%v = call i32 @llvm.{call}");
+    let cases = [
+        (call("abs.i32(i32 -5, i1 false)"), 5),
+        (call("ctpop.i32(i32 -1)"), 32),
+        (call("ctlz.i32(i32 1, i1 false)"), 31),
+        (call("cttz.i32(i32 0, i1 false)"), 32),
+        (call("bswap.i32(i32 1)"), 1 << 24),
+        (call("bitreverse.i32(i32 2)"), 1 << 30),
+        (call("fshl.i32(i32 1, i32 -1, i32 34)"), 7),
+        (call("fshr.i32(i32 1, i32 0, i32 30)"), 4),
+        (call("scmp.i32.i8(i8 -1, i8 1)"), -1),
+        (call("ucmp.i32.i8(i8 -1, i8 1)"), 1),
+        (call("usub.sat.i32(i32 1, i32 2)"), 0),
+        (call("uadd.sat.i32(i32 -2, i32 5)"), -1),
+        (call("ssub.sat.i32(i32 -2, i32 2147483647)"), i32::MIN),
+        (flag("sadd", "i8", 127, 1), 1),
+        (flag("uadd", "i8", 127, 1), 0),
+        (flag("umul", "i64", -1, -1), 1),
+        (flag("smul", "i64", -1, -1), 0),
+    ];
+    let scratch = Scratch::new();
+    let write = |(index, (body, _)): (usize, &(String, i32))| {
+        scratch.write(&format!("{index}.ll"), format!("define i32 @f() {{\n{body}\nret i32 %v\n}}\n"))
+    };
+    let files: Vec<PathBuf> = cases.iter().enumerate().map(write).collect();
+    for ((body, value), report) in cases.iter().zip(reports(&files, &["--model", "sc", "--threads", "f"])) {
+        assert_eq!(states(&report), [format!("0:f={value}")], "{body}");
+    }
+}
+
 /// Runs `@f`, which has this body, alone.
 fn run_alone(body: &str, model: &str) -> Run {
     let declarations = "@x = global i32 0\n@c = constant [2 x i16] [i16 1, i16 2]\ndeclare i32 @puts(ptr)\n\
@@ -88,6 +167,11 @@ fn instructions_follow_llvm() {
         ),
         ("%p = alloca i32; store i32 4, ptr %p; %v = atomicrmw add ptr %p, i32 1 monotonic; ret i32 %v", "0:f=4; x=0;"),
         ("switch i32 2, label %a [i32 1, label %a i32 2, label %b]; a:; ret i32 1; b:; ret i32 2", "0:f=2; x=0;"),
+        ("%v = call i32 asm \"\", \"=r,0\"(i32 6); ret i32 %v", "0:f=6; x=0;"),
+        (
+            "ret i32 trunc (i64 sub (i64 ptrtoint (ptr getelementptr (i8, ptr @x, i64 3) to i64), i64 ptrtoint (ptr @x to i64)) to i32)",
+            "0:f=3; x=0;",
+        ),
         ("%v = freeze i2 undef; %w = zext i2 %v to i32; ret i32 %w", "States 4"),
         ("%v = freeze i32 undef; ret i32 %v", "Note: a freeze of undef took only some of its values"),
         ("%v = call i32 @f(); ret i32 %v", "Note: the loop bound of 4 was hit, so longer executions are left out"),
@@ -123,6 +207,10 @@ fn what_no_model_has_is_refused() {
         ("%v = call i32 @puts(ptr @x); ret i32 %v", "a call to @puts, which has no body,"),
         ("%v = sitofp i32 1 to float; ret i32 0", "floating-point arithmetic"),
         ("call void asm sideeffect \"dmb ish\", \"\"(); ret i32 0", "the inline asm \"dmb ish\""),
+        (
+            "call void asm sideeffect \"cbnz w0, 1f;dmb ish;1:\", \"\"(); ret i32 0",
+            "the inline asm \"cbnz w0, 1f;dmb ish;1:\"",
+        ),
         (
             "store i8 1, ptr @x; %v = load atomic i32, ptr @x monotonic, align 4; ret i32 0",
             "a mix of sizes in atomic accesses to x",

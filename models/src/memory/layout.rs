@@ -1,7 +1,7 @@
 //! The address space: which objects there are, which are shared, and how they divide into the models' locations.
 //!
-//! Both are learnt on the way. An object is private until a second thread touches it, and a location is whole until an
-//! access covers part of it. Either discovery restarts the search.
+//! Both are learnt on the way. An object is private until a second thread or an atomic access touches it, and a
+//! location is whole until an access covers part of it. Either discovery restarts the search.
 
 use std::collections::{BTreeMap, BTreeSet};
 

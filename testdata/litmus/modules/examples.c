@@ -81,3 +81,89 @@ void right(void) {
   if (atomic_load_explicit(&flag, memory_order_relaxed)) assert(atomic_load_explicit(&data, memory_order_relaxed));
 }
 #endif
+
+#ifdef OWN_ATOMIC
+atomic_int x, y;
+_Thread_local atomic_int own;
+
+// Lowered for Power, the second store relies on the barrier of the first.
+int left(void) {
+  int seen = atomic_load_explicit(&x, memory_order_relaxed);
+  atomic_store_explicit(&own, 1, memory_order_release);
+  atomic_store_explicit(&y, 1, memory_order_relaxed);
+  return seen;
+}
+
+int right(void) {
+  int seen = atomic_load_explicit(&y, memory_order_acquire);
+  atomic_store_explicit(&x, 1, memory_order_relaxed);
+  return seen;
+}
+#endif
+
+#ifdef POINTER
+int data;
+int *_Atomic published;
+
+void left(void) {
+  data = 7;
+  atomic_exchange_explicit(&published, &data, memory_order_release);
+}
+
+int right(void) {
+  int *expected = &data;
+  return atomic_compare_exchange_strong_explicit(&published, &expected, (int *)1, memory_order_acquire,
+                                                 memory_order_relaxed)
+             ? ++*expected
+             : -1;
+}
+#endif
+
+#ifdef VECTORS
+int table[4];
+atomic_int ready;
+
+void left(void) {
+  for (int index = 0; index < 4; index++) table[index] = index + 1;
+  atomic_store_explicit(&ready, 1, memory_order_release);
+}
+
+int right(void) {
+  while (!atomic_load_explicit(&ready, memory_order_acquire)) {
+  }
+  return table[0] + table[1] + table[2] + table[3];
+}
+#endif
+
+#ifdef TRY_LOCK
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+int counter;
+
+int left(void) {
+  int status = pthread_mutex_trylock(&mutex);
+  if (status == 0) {
+    counter++;
+    pthread_mutex_unlock(&mutex);
+  }
+  return status;
+}
+
+void right(void) {
+  pthread_mutex_lock(&mutex);
+  counter++;
+  pthread_mutex_unlock(&mutex);
+}
+#endif
+
+#ifdef SPECULATED
+int data;
+atomic_int ready;
+
+void left(void) {
+  data = 7;
+  atomic_store_explicit(&ready, 1, memory_order_release);
+}
+
+// At -O2 clang loads `data` whatever `ready` holds.
+int right(void) { return atomic_load_explicit(&ready, memory_order_acquire) ? data : 0; }
+#endif

@@ -95,6 +95,10 @@ impl Run<'_, '_> {
         match self.environment.layout.sharing(address, size, self.thread.index)? {
             None => Err(self.stuck("accesses memory outside every object")),
             Some(Sharing::Constant) if writes => Err(self.stuck("writes to a constant")),
+            // The models must see every atomic: its barriers order other accesses, even if no other thread comes here.
+            Some(Sharing::Private(_)) if ordering != Ordering::NotAtomic => {
+                Err(self.environment.layout.share(address).into())
+            }
             Some(Sharing::Constant | Sharing::Private(_)) => {
                 // Hardware keeps later writes behind an access until it knows that access's address.
                 self.depend_on(pointer.sources);
@@ -142,7 +146,9 @@ impl Run<'_, '_> {
 
     pub(super) fn write(&mut self, target: Target, mut bytes: &[Tracked]) -> Result<(), Pause> {
         let Some(locations) = self.resolve(target, true)? else {
-            self.thread.private.extend((target.pointer.word.bits..).zip(bytes.iter().copied()));
+            // A load that takes these bytes has to wait for the store's address too.
+            let stored = bytes.iter().map(|&byte| Tracked { sources: byte.sources | target.pointer.sources, ..byte });
+            self.thread.private.extend((target.pointer.word.bits..).zip(stored));
             if self.thread.private.len() > MAX_PRIVATE_BYTES {
                 return Err(Stop::too_large(format!("{MAX_PRIVATE_BYTES} bytes of one thread's own memory")).into());
             }
@@ -163,11 +169,8 @@ impl Run<'_, '_> {
         kind: AccessKind,
         dependencies: Dependencies,
     ) -> Result<(Reply, Sources), Pause> {
-        if let Some(locations) = self.resolve(target, true)? {
-            return self.perform(target, locations[0], kind, dependencies);
-        }
-        // An object that gets read-modify-writes is meant to be shared, and the models know best how they go.
-        Err(self.environment.layout.share(target.pointer.word.bits).into())
+        let locations = self.resolve(target, true)?.expect("an object that gets an atomic write is shared");
+        self.perform(target, locations[0], kind, dependencies)
     }
 
     fn perform(

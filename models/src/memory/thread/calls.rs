@@ -14,12 +14,18 @@ const MAX_BLOCK: u64 = 1 << 16;
 /// A mutex is its first four bytes: 0 when free, 1 when taken.
 const MUTEX_SIZE: u64 = 4;
 
+/// What a try at a taken mutex returns on Linux.
+const EBUSY: u64 = 16;
+const THRD_BUSY: u64 = 1;
+
 impl Run<'_, '_> {
     pub(super) fn call(&mut self, call: &Call) -> Result<(), Pause> {
         let module = self.environment.module;
         let callee = match &call.callee {
             _ if call.kind == CallKind::CallBr => return Err(Stop::unsupported("callbr").into()),
-            Callee::Asm { template, .. } => return self.inline_asm(template, &call.arguments),
+            Callee::Asm { template, constraints, .. } => {
+                return self.inline_asm(template, constraints, &call.arguments);
+            }
             Callee::Direct(function) => *function,
             Callee::Indirect(pointer) => {
                 let pointer = self.operand(*pointer)?;
@@ -52,10 +58,19 @@ impl Run<'_, '_> {
     }
 
     /// Knows the fake branch that lowering puts after a read-modify-write, and asm that does nothing.
-    fn inline_asm(&mut self, template: &str, arguments: &[Value]) -> Result<(), Pause> {
-        let has = |word| template.contains(word);
-        let branches = has("cbnz") || (has("cmpw") || has("cmpd")) && has("bne");
-        let idles = ["", "nop", "pause", "yield", "rep; nop"].contains(&template.trim());
+    fn inline_asm(&mut self, template: &str, constraints: &str, arguments: &[Value]) -> Result<(), Pause> {
+        if let &[value] = arguments
+            && template.trim().is_empty()
+            && constraints.split(',').take(2).eq(["=r", "0"])
+        {
+            let unchanged = self.register(value)?;
+            return self.complete(unchanged);
+        }
+        let is_label = |word: &&str| word.strip_suffix(':').is_some_and(|name| name.parse::<u32>().is_ok());
+        let statements = template.split([';', '\n']).map(str::split_whitespace);
+        let mnemonics: Vec<&str> = statements.filter_map(|mut words| words.find(|word| !is_label(word))).collect();
+        let branches = matches!(mnemonics[..], ["cbnz"] | ["cmpw" | "cmpd", "bne" | "bne-"]);
+        let idles = matches!(mnemonics[..], [] | ["nop" | "pause" | "yield"] | ["rep", "nop"]);
         if !(branches || idles) || self.environment.module.types[self.inst().ty].kind != TypeKind::Void {
             return Err(Stop::unsupported(format!("the inline asm {template:?}")).into());
         }
@@ -77,14 +92,7 @@ impl Run<'_, '_> {
             _ if IDLE.contains(&name) => Register::default(),
             _ if ABORTING.contains(&name) => return Err(Pause::at(Action::End(Ending::Aborted))),
             ("expect" | "threadlocal", &[value, ..]) if intrinsic.is_some() => self.register(value)?,
-            ("smax", &[left, right]) if intrinsic.is_some() => self.extreme(RmwOp::Max, left, right)?,
-            ("smin", &[left, right]) if intrinsic.is_some() => self.extreme(RmwOp::Min, left, right)?,
-            ("umax", &[left, right]) if intrinsic.is_some() => self.extreme(RmwOp::UMax, left, right)?,
-            ("umin", &[left, right]) if intrinsic.is_some() => self.extreme(RmwOp::UMin, left, right)?,
-            ("abs", &[value, ..]) => {
-                let (width, Tracked { word, sources }) = (self.width_of(value)?, self.operand(value)?);
-                scalar(word.modify(RmwOp::Max, Word::default().modify(RmwOp::Sub, word, width), width), sources)
-            }
+            ("abs", &[value]) if intrinsic.is_none() => return Ok(self.arithmetic("llvm.abs", &[value])?),
             ("memcpy" | "memmove", &[to, from, size, ..]) => {
                 let (to, from) = (self.block(to, size)?, self.block(from, size)?);
                 if to.size > 0 {
@@ -109,19 +117,16 @@ impl Run<'_, '_> {
                 scalar(Word::address(self.allocate(size, true)?), 0)
             }
             ("pthread_mutex_lock" | "mtx_lock", &[mutex]) => self.lock(mutex)?,
+            ("pthread_mutex_trylock", &[mutex]) => self.try_lock(mutex, EBUSY)?,
+            ("mtx_trylock", &[mutex]) => self.try_lock(mutex, THRD_BUSY)?,
             ("pthread_mutex_unlock" | "mtx_unlock", &[mutex]) => {
                 let target = Target { pointer: self.operand(mutex)?, size: MUTEX_SIZE, ordering: Ordering::Release };
                 self.write(target, &self.unpack(Tracked::default(), MUTEX_SIZE))?;
                 Register::default()
             }
-            _ => return Ok(None),
+            _ => return Ok(self.arithmetic(name, arguments)?),
         };
         Ok(Some(result))
-    }
-
-    fn extreme(&mut self, operation: RmwOp, left: Value, right: Value) -> Result<Register, Stop> {
-        let (width, left, right) = (self.width_of(left)?, self.operand(left)?, self.operand(right)?);
-        Ok(scalar(left.word.modify(operation, right.word, width), left.sources | right.sources))
     }
 
     fn size(&mut self, size: Value) -> Result<u64, Pause> {
@@ -140,15 +145,20 @@ impl Run<'_, '_> {
 
     /// One try is enough: a run in which the thread waits and then gets the mutex is one in which it tries later.
     fn lock(&mut self, mutex: Value) -> Result<Register, Pause> {
+        match self.try_lock(mutex, EBUSY)?[0].word {
+            Word { pending: true, .. } => Err(Pause::at(Action::Wait)),
+            Word { bits: 0, .. } => Ok(Register::default()),
+            _ => Err(Pause::at(Action::End(Ending::Stuck))),
+        }
+    }
+
+    fn try_lock(&mut self, mutex: Value, busy: u64) -> Result<Register, Pause> {
         let target = Target { pointer: self.operand(mutex)?, size: MUTEX_SIZE, ordering: Ordering::Acquire };
         let (expected, new) = (Word::default(), Word::new(1, 32));
         let kind = AccessKind::CompareExchange { expected, new, failure: Ordering::Monotonic, weak: false };
-        let (reply, _) = self.update(target, kind, Dependencies::default())?;
-        match reply {
-            _ if reply.value.pending => Err(Pause::at(Action::Wait)),
-            _ if reply.writes => Ok(Register::default()),
-            _ => Err(Pause::at(Action::End(Ending::Stuck))),
-        }
+        let (reply, sources) = self.update(target, kind, Dependencies::default())?;
+        let status = Word::new(if reply.writes { 0 } else { busy }, 32);
+        Ok(scalar(if reply.value.pending { Word::PENDING } else { status }, sources))
     }
 }
 

@@ -4,6 +4,7 @@
 //! so it changes nothing before its last reply is in.
 
 mod access;
+mod arithmetic;
 mod calls;
 mod control;
 mod facts;
