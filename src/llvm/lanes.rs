@@ -29,6 +29,17 @@ impl Lifted<'_> {
         if bits == layout::index_bits(&self.data_layout(), 0) { bits } else { 0 }
     }
 
+    /// For each variable that states no alignment, the one that LLVM gives it if this definition is the one linked.
+    pub fn preferred_alignments(&self) -> Vec<Option<u64>> {
+        let (data, first) = unsafe { (LLVMGetModuleDataLayout(self.llvm.raw), LLVMGetFirstGlobal(self.llvm.raw)) };
+        let preferred = |global| unsafe {
+            let open = LLVMGetAlignment(global) == 0 && LLVMIsDeclaration(global) == 0;
+            open.then(|| LLVMPreferredAlignmentOfGlobal(data, global).into())
+        };
+        let next = |&global: &LLVMValueRef| raw::non_null(unsafe { LLVMGetNextGlobal(global) });
+        std::iter::successors(raw::non_null(first), next).map(preferred).collect()
+    }
+
     pub fn lanes_of_type(&self, ty: TypeId) -> Option<Layout> {
         type_layout(unsafe { LLVMGetModuleDataLayout(self.llvm.raw) }, self.types[ty], 0)
     }

@@ -38,6 +38,7 @@ impl<'a> Side<'a> {
         let symbols = Symbols {
             globals: outline.variables.iter().map(|name| name.to_string()).collect(),
             functions: outline.functions.values().map(|function| function.name.to_owned()).collect(),
+            preferred_alignments: lifted.preferred_alignments().into_iter().collect(),
         };
         Self { lifted, outline, symbols }
     }
@@ -63,6 +64,7 @@ impl<'a> Side<'a> {
             interface: interface::of_header(&canonical.text(text.header, Locals::Blank)),
             ..Details::default()
         };
+        details.interface.promises.extend(self.promises_of_body(&text.lines, canonical).into_iter().map(|it| (0, it)));
         let copies = function.attributes.parameters.iter().any(|&set| module.attributes[set].has(Attribute::ByValue));
         let has_stack = copies || body.insts().any(|inst| matches!(body[inst].op, Op::Alloca { .. }));
         let mut types: BTreeSet<TypeId> =
@@ -82,14 +84,36 @@ impl<'a> Side<'a> {
         Subject { module, symbols: &self.symbols, function, body, details }
     }
 
+    /// What a body promises apart from its accesses and values, which the model does not see.
+    fn promises_of_body(&self, lines: &[&str], canonical: &mut Canonical<'a, '_>) -> Vec<String> {
+        let (mut promises, mut declarations, mut scoped) = (Vec::new(), 0, false);
+        for (code, attachments) in lines.iter().map(|line| syntax::split_attachments(line)) {
+            for (start, _) in code.match_indices(" inrange(") {
+                let words: Vec<_> = syntax::split(&code[start..], " ").into_iter().take(2).collect();
+                promises.push(words.join(" ").trim_end_matches([',', ')']).to_owned());
+            }
+            declarations += usize::from(code.contains("@llvm.experimental.noalias.scope.decl("));
+            for (kind, node) in attachments {
+                scoped |= kind == "!alias.scope";
+                if kind == "!llvm.loop" && self.outline.loop_has(node, "llvm.loop.parallel_accesses") {
+                    promises.push(format!("llvm.loop.parallel_accesses {}", canonical.text(node, Locals::Blank)));
+                }
+            }
+        }
+        // A scope with fewer declarations reaches further.
+        promises.extend(scoped.then(|| format!("alias scopes with {declarations} declarations")));
+        promises
+    }
+
     fn inst_details(&self, op: &Op, line: &str, has_stack: bool, canonical: &mut Canonical<'a, '_>) -> InstDetails {
         let (code, attachments) = syntax::split_attachments(line);
         let operation = canonical.text(syntax::without_result(code), Locals::Blank);
         let promises = attachments.iter().filter(|(kind, _)| !canonical::MODELLED_METADATA.contains(kind));
         let promises =
             promises.map(|(kind, node)| format!("{kind} {} ", canonical.text(node, Locals::Blank))).collect();
-        let must_progress =
-            attachments.iter().any(|&(kind, node)| kind == "!llvm.loop" && self.outline.must_progress(node));
+        let must_progress = attachments
+            .iter()
+            .any(|&(kind, node)| kind == "!llvm.loop" && self.outline.loop_has(node, "llvm.loop.mustprogress"));
         let mut interface = Default::default();
         if let Op::Call(call) = op {
             let callee = match call.callee {
@@ -123,7 +147,7 @@ impl<'a> Pairer<'a> {
         let [(old, old_symbols), (new, new_symbols)] =
             [0, 1].map(|side| self.canonical(side).function(&sides[side].outline.functions[functions[side]]));
         let symbols: BTreeSet<&str> = old_symbols.union(&new_symbols).copied().collect();
-        if let Some(name) = self.changed_variable(&symbols) {
+        if let Some(name) = self.changed_symbol(&symbols) {
             return Pair::Incomparable(format!("not modelled: the change to the definition of {name}"));
         }
         if old == new && symbols.iter().all(|name| self.definition(0, name) == self.definition(1, name)) {
@@ -145,17 +169,26 @@ impl<'a> Pairer<'a> {
         Some(interface::without_hints(&self.canonical(side).text(line, Locals::Blank)))
     }
 
-    /// A variable or alias that both modules define differently, among `symbols` and what their initialisers name.
-    fn changed_variable(&mut self, symbols: &BTreeSet<&'a str>) -> Option<&'a str> {
-        let mut pending: Vec<&str> = symbols.iter().copied().collect();
+    /// A symbol whose change neither the model nor another verdict covers, among `symbols` and what their initialisers name.
+    fn changed_symbol(&mut self, symbols: &BTreeSet<&'a str>) -> Option<&'a str> {
+        let mut pending: Vec<(&str, bool)> = symbols.iter().map(|&name| (name, true)).collect();
         let mut seen = BTreeSet::new();
-        while let Some(name) = pending.pop() {
+        while let Some((name, direct)) = pending.pop() {
             let [Some(old), Some(new)] = self.sides.map(|side| side.outline.symbols.get(name)) else { continue };
-            if (old.starts_with('@') || new.starts_with('@')) && !self.alike.contains(name) && seen.insert(name) {
-                if self.definition(0, name) != self.definition(1, name) {
+            if old.starts_with('@') || new.starts_with('@') {
+                if !self.alike.contains(name) && seen.insert(name) {
+                    if self.definition(0, name) != self.definition(1, name) {
+                        return Some(name);
+                    }
+                    pending.extend(syntax::tokens(old).filter(|token| token.starts_with('@')).map(|it| (it, false)));
+                }
+            } else if old.starts_with("declare") {
+                // The model compares a callee's attributes, but only where it is called by name.
+                let is_weak = |line: &str| syntax::tokens(line).any(|token| token == "extern_weak");
+                let relinked = new.starts_with("define") || is_weak(old) != is_weak(new);
+                if relinked || (!direct && self.definition(0, name) != self.definition(1, name)) {
                     return Some(name);
                 }
-                pending.extend(syntax::tokens(old).filter(|token| token.starts_with('@')));
             }
         }
         self.alike.extend(seen);

@@ -48,11 +48,11 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    /// Whether an `!llvm.loop` node lists `llvm.loop.mustprogress`.
-    pub fn must_progress(&self, node: &str) -> bool {
+    /// Whether an `!llvm.loop` node lists a property.
+    pub fn loop_has(&self, node: &str, name: &str) -> bool {
         let operands = self.definitions.get(node).into_iter().flat_map(|definition| tokens(definition));
         let mut properties = operands.filter(|token| is_numbered(token, '!')).filter_map(|id| self.definitions.get(id));
-        properties.any(|&property| property == "!{!\"llvm.loop.mustprogress\"}")
+        properties.any(|property| property.starts_with(&format!("!{{!\"{name}\"")))
     }
 }
 

@@ -84,6 +84,48 @@ fn no_change_to_what_is_not_modelled_passes_as_valid() {
     }
 }
 
+#[test]
+fn a_declaration_that_changes_out_of_the_models_sight_is_undecided() {
+    let uses = [
+        ("call void @g()", "define void @g() {\n unreachable\n}"),
+        ("store i64 ptrtoint (ptr @g to i64), ptr %p", "declare void @g()"),
+        ("store ptr @table, ptr %p", "declare extern_weak void @g() noreturn"),
+    ];
+    for (code, changed) in uses {
+        let module = |g| format!("@table = constant ptr @g\n{g}\ndefine void @f(ptr %p) {{\n {code}\n ret void\n}}");
+        let outcome = between(&module("declare extern_weak void @g()"), &module(changed), &NO_SOLVER);
+        assert_eq!(outcome.stdout, "@f: undecided: not modelled: the change to the definition of @g\n", "{code}");
+    }
+}
+
+#[test]
+fn integer_intrinsics_give_what_llvm_folds_them_to() {
+    let mut calls = Vec::new();
+    for width in [2, 13, 128] {
+        let values = [0, 1, 2, u128::MAX >> (129 - width), 1 << (width - 1), u128::MAX >> (128 - width)];
+        for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
+            let (ty, flag) = (format!("i{width}"), b & 1);
+            let mut call = |names: &str, rest: String| {
+                calls.extend(names.split(' ').map(|name| (ty.clone(), format!("@llvm.{name}({ty} {a}{rest})"))));
+            };
+            call("bitreverse", String::new());
+            call("ctlz cttz", format!(", i1 {flag}"));
+            call("fshl fshr", format!(", {ty} 1, {ty} {b}"));
+            call("scmp ucmp sadd.sat ssub.sat uadd.sat usub.sat", format!(", {ty} {b}"));
+        }
+    }
+    let define =
+        |(index, (ty, call))| format!("define {ty} @f{index}() {{\n %r = call {ty} {call}\n ret {ty} %r\n}}\n");
+    let scratch = Scratch::new();
+    let source = scratch.file("calls.ll", &calls.into_iter().enumerate().map(define).collect::<String>());
+    let folded = scratch.file("folded.ll", "");
+    assert_eq!(run("opt-22", &["-S", "-passes=instsimplify", &source, "-o", &folded]).status, 0);
+    for files in [[source.as_str(), &folded], [&folded, &source]] {
+        let outcome = validate(&files);
+        assert!(outcome.status == 0 && !outcome.stdout.contains("unchanged"), "{}", outcome.stdout);
+    }
+}
+
 fn returning(functions: &[(&str, &str)]) -> String {
     functions.iter().map(|(name, result)| format!("define i32 @{name}(i32 %v) {{\n ret i32 {result}\n}}\n")).collect()
 }

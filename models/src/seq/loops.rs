@@ -4,6 +4,8 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use seqopt_kernel::ir::*;
 
+use super::Subject;
+
 /// Deeper nests are not unrolled.
 const MAX_DEPTH: usize = 16;
 
@@ -56,27 +58,57 @@ impl Loops {
 
     /// The instructions of a loop that can affect its path, its effects or its undefined behaviour.
     /// A counter that is only read after the loop is not among them.
-    pub fn steering(&self, body: &Body, header: BlockId) -> FxHashSet<InstId> {
+    ///
+    /// With `tallies`, plain loads are among them only if their value steers, and stores only if their value stays the
+    /// same from turn to turn. The caller must then keep the other stores away from the loads that steer.
+    pub fn steering(&self, subject: &Subject, header: BlockId, tallies: bool) -> FxHashSet<InstId> {
         use BinaryOp::*;
-        let harmless = |op: &Op| match op {
+        let body = subject.body;
+        let inside = |inst| body.block_of(inst).is_some_and(|block| self.headers[block].contains(&header));
+        let computes = |op: &Op| match op {
             Op::Binary { operation, .. } => !matches!(operation, UDiv | SDiv | URem | SRem),
-            Op::Phi(_) | Op::Gep { .. } | Op::Compare { .. } | Op::Cast { .. } | Op::Select { .. } => true,
+            Op::Gep { .. } | Op::Compare { .. } | Op::Cast { .. } | Op::Select { .. } | Op::Extract { .. } => true,
+            Op::Call(call) => is_total(subject, call),
             _ => false,
         };
-        let insts = self.blocks[&header].iter().flat_map(|&block| body.insts_of(block));
-        let mut pending: Vec<InstId> = insts.filter(|&inst| !harmless(&body[inst].op)).collect();
-        let mut steering = FxHashSet::default();
-        while let Some(inst) = pending.pop() {
-            if body.block_of(inst).is_some_and(|block| self.headers[block].contains(&header)) && steering.insert(inst) {
-                body[inst].op.for_each_operand(|operand| {
-                    if let Value::Inst(operand) = operand {
-                        pending.push(operand);
-                    }
-                });
+        let insts: Vec<InstId> = self.blocks[&header].iter().flat_map(|&block| body.insts_of(block)).collect();
+        let root = |&inst: &InstId| match body[inst].op {
+            Op::Load { access }
+                if tallies && access.is_plain() && !subject.metadata(inst).is_some_and(|it| it.noundef) =>
+            {
+                Some(access.pointer)
             }
+            Op::Store { access, .. } if tallies && !access.volatile => Some(access.pointer),
+            Op::Phi(_) => None,
+            ref op => (!computes(op)).then_some(Value::Inst(inst)),
+        };
+        let mut pending: Vec<Value> = insts.iter().filter_map(root).collect();
+        let mut steering = FxHashSet::default();
+        while let Some(value) = pending.pop() {
+            if let Value::Inst(inst) = value
+                && inside(inst)
+                && steering.insert(inst)
+            {
+                body[inst].op.for_each_operand(|operand| pending.push(operand));
+            }
+        }
+        // What follows from these alone repeats with them.
+        for inst in insts {
+            let op = &body[inst].op;
+            let mut steady = computes(op) || matches!(op, Op::Store { .. });
+            op.for_each_operand(|it| steady &= !matches!(it, Value::Inst(it) if inside(it) && !steering.contains(&it)));
+            steering.extend(steady.then_some(inst));
         }
         steering
     }
+}
+
+/// Whether this is integer arithmetic that has no undefined behaviour on any operands.
+fn is_total(subject: &Subject, call: &Call) -> bool {
+    let family = subject.callee_name(call).and_then(|name| name.strip_prefix("llvm.")?.split('.').next());
+    let mut sets = call.attributes.parameters.iter().chain([&call.attributes.result]);
+    family.is_some_and(|family| "smax smin umax umin sadd ssub uadd usub".split(' ').any(|known| known == family))
+        && !sets.any(|&set| subject.module.attributes[set].has(Attribute::NoUndef))
 }
 
 fn reverse_postorder(body: &Body) -> Vec<BlockId> {

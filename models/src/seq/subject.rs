@@ -23,6 +23,8 @@ pub struct Subject<'a> {
 pub struct Symbols {
     pub globals: PrimaryMap<GlobalId, String>,
     pub functions: PrimaryMap<FunctionId, String>,
+    /// What LLVM gives a variable whose definition states no alignment. It may exceed that of the type.
+    pub preferred_alignments: PrimaryMap<GlobalId, Option<u64>>,
 }
 
 #[derive(Default)]

@@ -22,7 +22,7 @@ pub enum Action {
     Unwind,
     /// The run goes round a loop for ever, with no further event.
     Diverge,
-    /// The run is followed no further, but the environment can make it repeat its last turn of a loop for ever.
+    /// The run is followed no further, but the environment can make it repeat its last turns of a loop for ever.
     Spin,
     /// The run is followed no further, for this reason.
     Stop(String),
@@ -68,7 +68,7 @@ pub struct Event {
     /// Whether a write to the probe can matter to anyone else.
     pub visible: Term,
     pub cell: Cell,
-    /// For `Spin`: whether the repeated turn writes the probe.
+    /// For `Spin`: whether the repeated turns write the probe.
     pub rewrites: Term,
 }
 
@@ -88,6 +88,12 @@ pub struct Footprint {
     pub reads: bool,
     pub writes: bool,
     pub plain: bool,
+}
+
+impl Footprint {
+    pub fn overlaps(&self, other: &Self) -> Term {
+        self.start.within(other.start, other.length) | other.start.within(self.start, self.length)
+    }
 }
 
 /// Something that an instruction promises and that is not modelled. The target may only repeat the source's.

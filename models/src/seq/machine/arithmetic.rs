@@ -97,7 +97,7 @@ fn certain_bits(op: &Op, operands: &[Scalar], masks: &[Term], width: u32) -> Opt
 }
 
 /// What an unknown function of these values may depend on.
-fn keys(operands: &[Scalar]) -> Vec<Term> {
+pub fn keys(operands: &[Scalar]) -> Vec<Term> {
     let parts = |lane: &Scalar| {
         let masked = |term: Term| lane.poison.pick(Term::constant(0, term.width()), term);
         [masked(lane.bits), masked(lane.object), lane.poison, masked(lane.undef)]

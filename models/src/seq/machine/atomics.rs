@@ -85,14 +85,18 @@ impl Machine<'_, '_> {
     /// The instruction's `syncscope`, which is part of its label.
     fn scope(&self) -> &str {
         let operation = &self.subject.details.insts[self.inst].operation;
-        operation.split(' ').find(|word| word.starts_with("syncscope(")).unwrap_or_default()
+        // LLVM escapes the quotes in a name, but not its spaces.
+        let scope = operation.rsplit_once(" syncscope(\"").and_then(|(_, rest)| rest.split_once("\")"));
+        scope.map_or("", |(name, _)| name)
     }
 
     fn rmw_name(&self) -> String {
-        let words = self.subject.details.insts[self.inst].operation.split(' ');
-        let words: Vec<_> = words.filter(|&word| word != "volatile").collect();
-        let ty = words.iter().skip_while(|word| !word.ends_with(',')).nth(1);
-        format!("{} {}", words[1], ty.unwrap_or(&""))
+        let operation = &self.subject.details.insts[self.inst].operation;
+        let name = operation.split(' ').filter(|&word| word != "volatile").nth(1);
+        // The size tells the other types apart.
+        let is_float = |word: &&str| ["half", "bfloat", "float", "double", "fp128", "ppc_fp128"].contains(word);
+        let float = operation.split([' ', '>']).rfind(is_float);
+        format!("{} {}", name.unwrap_or_default(), float.unwrap_or_default())
     }
 
     fn atomic_read(&mut self, access: &Access, at: &Footprint, layout: &Layout, size: u64) -> Lanes {

@@ -11,6 +11,9 @@ use crate::seq::smt::{FALSE, TRUE, Term};
 use crate::seq::trace::{Action, Demands, Step};
 use crate::seq::value::Scalar;
 
+/// A counterexample may repeat this many turns of a loop. A retried `cmpxchg` fails for ever only on alternating values.
+const MAX_PERIOD: usize = 2;
+
 /// A way into a block.
 #[derive(Clone)]
 pub struct Edge {
@@ -49,39 +52,46 @@ impl Machine<'_, '_> {
     }
 
     fn run_loop(&mut self, header: BlockId, depth: usize) -> Result<(), Exhausted> {
-        let mut last_turn = None;
+        let mut turns = Vec::new();
         for _ in 0..=self.world.encoding.unroll {
             let Some(edge) = self.join(header) else { return Ok(()) };
             self.waiting[header].push(edge.clone());
-            last_turn = Some(Turn { edge, footprints: self.run.footprints.len(), steps: self.run.steps.len() });
+            turns.truncate(if self.world.proving() { 0 } else { MAX_PERIOD - 1 });
+            turns.insert(0, Turn { edge, footprints: self.run.footprints.len(), steps: self.run.steps.len() });
             self.run_blocks(&self.loops.blocks[&header], depth)?;
         }
-        if let Some(turn) = last_turn {
-            for edge in std::mem::take(&mut self.waiting[header]) {
-                self.leave_at_bound(header, &turn, edge);
-            }
+        for edge in std::mem::take(&mut self.waiting[header]) {
+            self.leave_at_bound(header, &turns, edge);
         }
         Ok(())
     }
 
-    /// Ends a path that would go round once more than the bound allows.
-    fn leave_at_bound(&mut self, header: BlockId, turn: &Turn, edge: Edge) {
-        let repeats = self.repeats(header, turn, &edge);
-        let silent = edge.state.position.equals(turn.edge.state.position);
+    /// Ends a path that would go round once more than the bound allows. The latest of `turns` comes first.
+    fn leave_at_bound(&mut self, header: BlockId, turns: &[Turn], edge: Edge) {
+        let (mut diverges, mut spins, mut rewrites) = (FALSE, FALSE, FALSE);
+        for turn in turns {
+            let mut repeats = self.repeats(header, turn, &edge, false);
+            if !self.world.proving() {
+                repeats |= self.repeats(header, turn, &edge, true);
+            }
+            let silent = edge.state.position.equals(turn.edge.state.position);
+            let writes = self.run.steps[turn.steps..].iter().filter_map(|step| match step {
+                Step::Write(hit) => Some(*hit),
+                Step::Event(_) => None,
+            });
+            rewrites = spins.pick(rewrites, Term::any(writes));
+            diverges |= repeats & silent;
+            spins |= repeats & !silent;
+        }
         let must_return = self.subject.has(Attribute::WillReturn);
-        let spins = repeats & !silent & (!self.world.proving() && !must_return).into();
-        let writes = self.run.steps[turn.steps..].iter().filter_map(|step| match step {
-            Step::Write(hit) => Some(*hit),
-            Step::Event(_) => None,
-        });
-        let rewrites = Term::any(writes);
+        let spins = spins & !diverges & (!self.world.proving() && !must_return).into();
         self.inst = edge.terminator;
         let enter = |machine: &mut Self, condition: Term| {
             machine.state = State { path: edge.state.path & condition, ..edge.state.clone() };
             machine.state.path != FALSE
         };
 
-        if enter(self, repeats & silent) {
+        if enter(self, diverges) {
             let marked = self.subject.details.insts[self.inst].must_progress;
             if must_return || marked || self.subject.has(Attribute::MustProgress) {
                 self.undefined_if(TRUE, "a loop that must make progress goes on for ever");
@@ -99,34 +109,44 @@ impl Machine<'_, '_> {
             event.rewrites = rewrites;
             self.finish(event);
         }
-        if enter(self, !(repeats & silent) & !spins) {
+        if enter(self, !diverges & !spins) {
             self.stop(format!("no counterexample within the unroll bound of {}", self.world.encoding.unroll));
         }
     }
 
-    /// Whether the next turn starts as this one did, in all that can steer it. The same answers then repeat it for ever.
-    fn repeats(&mut self, header: BlockId, turn: &Turn, edge: &Edge) -> Term {
+    /// Whether the next turn starts as `turn` did, in all that can steer it. The same answers then repeat it for ever.
+    ///
+    /// With `tallies`, memory that steers nothing may change from turn to turn, as a count of the turns does.
+    fn repeats(&mut self, header: BlockId, turn: &Turn, edge: &Edge, tallies: bool) -> Term {
         let (old, new) = (&turn.edge.state, &edge.state);
         if self.world.proving() && new.event_counts.start() > old.event_counts.start() {
             return FALSE;
         }
-        let steering = self.loops.steering(self.subject.body, header);
+        let steering = self.loops.steering(self.subject, header, tallies);
+        let footprints = &self.run.footprints[turn.footprints..];
+        let drifting: Vec<_> = footprints.iter().filter(|it| it.writes && !steering.contains(&it.inst)).collect();
+        if tallies && drifting.is_empty() {
+            return FALSE;
+        }
         let phis = turn.edge.phis.iter().zip(&edge.phis).filter(|((phi, _), _)| steering.contains(phi));
         let mut same = Term::all(phis.flat_map(|((_, a), (_, b))| a.iter().zip(b).map(|(a, &b)| a.same_as(b))));
         for (before, after) in [(&old.exposed, &new.exposed), (&old.dead, &new.dead)] {
             same &= Term::all(pairs(before, after).map(|(_, a, b)| a.equals(b)));
         }
-        for footprint in &self.run.footprints[turn.footprints..] {
+        for footprint in footprints {
             let Some(size) = footprint.length.value().filter(|&size| same != FALSE && size <= 64) else {
                 same &= !footprint.path;
                 continue;
             };
             let [before, after] = [old.memory, new.memory]
                 .map(|moment| self.world.memory.cells(moment, footprint.start, footprint.align, size as u64));
-            let unchanged = before.iter().zip(after).map(|(a, b)| {
-                a.permitted.equals(b.permitted) & (Term::from(!footprint.reads) | a.read().same_as(b.read()))
-            });
-            same &= !footprint.path | Term::all(unchanged);
+            let steers = Term::from(footprint.reads && steering.contains(&footprint.inst));
+            let unchanged = before
+                .iter()
+                .zip(after)
+                .map(|(a, b)| a.permitted.equals(b.permitted) & (!steers | a.read().same_as(b.read())));
+            let disturbed = steers & Term::any(drifting.iter().map(|store| store.path & store.overlaps(footprint)));
+            same &= !footprint.path | (Term::all(unchanged) & !disturbed);
         }
         same
     }
@@ -180,6 +200,8 @@ impl Machine<'_, '_> {
     }
 
     fn define(&mut self, inst: InstId, value: Lanes) {
+        self.inst = inst;
+        self.promise_of_result(&value);
         if !self.loops.headers[self.block].is_empty() {
             let earlier = &self.final_values[inst];
             self.final_values[inst] =

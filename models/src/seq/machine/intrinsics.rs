@@ -5,6 +5,7 @@ use seqopt_kernel::ir::*;
 use super::arithmetic::{holds, is_least, overflows};
 use super::calls::CallAttributes;
 use super::{Lanes, Machine, Modelled};
+use crate::seq::Layout;
 use crate::seq::memory::Change;
 use crate::seq::objects::is_stack;
 use crate::seq::slots::is_plain_transfer;
@@ -17,8 +18,7 @@ use crate::seq::world::any_byte;
 const MAX_EXPANDED: u128 = 64;
 
 /// Intrinsics that are not modelled, but on scalars give poison if any argument is poison.
-const STRICT: &str = "bitreverse ceil copysign ctlz cttz fabs floor fma fmuladd fshl fshr rint round sadd scmp sqrt ssub \
-    trunc uadd ucmp usub";
+const STRICT: &str = "ceil copysign fabs floor fma fmuladd rint round sqrt trunc";
 
 /// What follows `llvm.`, as dotted parts.
 fn parts(name: &str) -> Vec<&str> {
@@ -64,28 +64,49 @@ impl Machine<'_, '_> {
                 self.transfer(family, call, attributes, from, length)?;
                 Vec::new()
             }
-            (parts, operands) => match integer_intrinsic(parts, operands) {
+            (parts, operands) => match integer_intrinsic(parts, operands, self.result_layout()?) {
                 Some(exact) => self.strictly(name, operands, self.result_layout()?, exact),
                 None => return Ok(None),
             },
         };
-        // Those of the declaration are LLVM's own, so only the call site can add one.
-        let site = [&call.attributes.function, &call.attributes.result].into_iter().chain(&call.attributes.parameters);
-        let harmless = |name: &&str| ["nocallback", "speculatable", "range", "captures"].contains(name);
-        if !site.flat_map(|&id| &self.subject.module.attributes[id].unmodelled).all(harmless) {
-            self.promise(format!("{:?}", details.interface.promises), operands.iter().map(|lane| lane.bits).collect());
-        }
+        self.promise_of_site(call, &operands);
         Ok(Some(result))
     }
 
+    /// The attributes of an intrinsic's declaration are LLVM's own, so only the call site can add a promise.
+    fn promise_of_site(&mut self, call: &Call, operands: &[Scalar]) {
+        let Callee::Direct(callee) = call.callee else { return };
+        let (module, interface) = (self.subject.module, &self.subject.details.insts[self.inst].interface);
+        let [site, declared] = [&call.attributes, &module.functions[callee].attributes].map(|list| {
+            [&list.function, &list.result].into_iter().chain(&list.parameters).map(|&id| &module.attributes[id])
+        });
+        let harmless = |name: &&str| ["nocallback", "speculatable", "range", "captures"].contains(name);
+        let limits = Attribute::ReadNone | Attribute::ReadOnly | Attribute::WriteOnly | Attribute::NoAlias;
+        let adds = site.zip(declared.map(Some).chain(std::iter::repeat(None))).any(|(site, declared)| {
+            let limited = (site.flags & limits).iter().any(|flag| !declared.is_some_and(|set| set.has(flag)));
+            let confined = site.memory.is_some() && site.memory != declared.and_then(|set| set.memory);
+            limited || confined || !site.unmodelled.iter().all(harmless)
+        });
+        let convention = interface.fixed.iter().find(|(_, word)| word.ends_with("cc") || word.starts_with("cc"));
+        if adds || convention.is_some() {
+            let key = format!("{:?} {convention:?}", interface.promises);
+            self.promise(key, operands.iter().map(|lane| lane.bits).collect());
+        }
+        if is_plain_transfer(self.subject, call) && interface.promises.contains(&(0, "tail".to_owned())) {
+            let on_stack = Term::any(operands.iter().map(|lane| is_stack(lane.object)));
+            self.promise_if(on_stack, "a tail call that uses the stack", Vec::new());
+        }
+    }
+
     fn set_lifetime(&mut self, slot: Scalar, starts: bool) {
-        if slot.poison == FALSE && is_stack(slot.object) == TRUE {
-            let extent = self.world.objects.extent(slot.object);
+        if is_stack(slot.object) == TRUE {
+            // An attribute such as `nonnull` can make the operand poison, and the marker then does nothing.
+            let (extent, acts) = (self.world.objects.extent(slot.object), !slot.poison);
             let start = Pointer { object: slot.object, address: extent.base };
             let byte = if starts { Scalar::undef(8) } else { Scalar::poison(8) };
-            self.change(Change::Fill { start, length: extent.size, byte });
-            self.state.dead.insert(slot.object, (!starts).into());
-            self.run.steps.push(Step::Write(self.state.path & self.world.probe.object.equals(slot.object)));
+            self.change(Change::Fill { start, length: acts.pick(extent.size, self.world.size(0)), byte });
+            self.state.dead.insert(slot.object, acts.pick((!starts).into(), self.is_dead(slot.object)));
+            self.run.steps.push(Step::Write(self.state.path & acts & self.world.probe.object.equals(slot.object)));
         }
     }
 
@@ -140,7 +161,7 @@ impl Machine<'_, '_> {
 }
 
 /// The result on defined operands.
-fn integer_intrinsic(parts: &[&str], operands: &[Scalar]) -> Option<Lanes> {
+fn integer_intrinsic(parts: &[&str], operands: &[Scalar], result: &Layout) -> Option<Lanes> {
     let (a, b) = (operands.first()?.bits, operands.last()?.bits);
     let width = a.width();
     let keep_if = |predicate| holds(predicate, a, b).pick(a, b);
@@ -151,6 +172,35 @@ fn integer_intrinsic(parts: &[&str], operands: &[Scalar]) -> Option<Lanes> {
         ["smax", _] => keep_if(Predicate::Sgt),
         ["bswap", _] => (0..width).step_by(8).map(|low| a.extract(low, 8)).reduce(Term::concat)?,
         ["ctpop", _] => (0..width).map(|bit| a.extract(bit, 1).resize(width)).reduce(|sum, bit| sum + bit)?,
+        ["bitreverse", _] => (0..width).map(|bit| a.extract(bit, 1)).reduce(Term::concat)?,
+        [name @ ("ctlz" | "cttz"), _] => {
+            let zeroes = (0..width).rev().fold(Term::constant(width, width), |more, count| {
+                let bit = if *name == "cttz" { count } else { width - 1 - count };
+                a.bit(bit).pick(Term::constant(count, width), more)
+            });
+            return Some(vec![Scalar::defined(zeroes).poison_if(b.is(1) & a.is(0))]);
+        }
+        [name @ ("fshl" | "fshr"), _] => {
+            let whole = Term::constant(width, width);
+            let by = b.binary(BinaryOp::URem, whole);
+            let left = if *name == "fshl" { by } else { whole - by };
+            a.binary(BinaryOp::Shl, left).binary(BinaryOp::Or, operands[1].bits.binary(BinaryOp::LShr, whole - left))
+        }
+        [name @ ("ucmp" | "scmp"), _, _] => {
+            let less = holds(if *name == "ucmp" { Predicate::Ult } else { Predicate::Slt }, a, b);
+            let width = result.lanes.first()?.bits;
+            less.pick(Term::constant(-1, width), (!a.equals(b)).to_bit().resize(width))
+        }
+        [name @ ("uadd" | "usub" | "sadd" | "ssub"), "sat", _] => {
+            let operation = if name.ends_with("add") { BinaryOp::Add } else { BinaryOp::Sub };
+            let least = Term::bits(1 << (width - 1), width);
+            let limit = match *name {
+                "uadd" => Term::constant(-1, width),
+                "usub" => Term::constant(0, width),
+                _ => a.negative().pick(least, least.plus(-1)),
+            };
+            overflows(operation, a, b, name.starts_with('s')).pick(limit, a.binary(operation, b))
+        }
         ["abs", _] => {
             let magnitude = a.negative().pick(Term::constant(0, width) - a, a);
             return Some(vec![Scalar::defined(magnitude).poison_if(b.is(1) & is_least(a))]);

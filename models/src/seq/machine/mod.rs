@@ -267,6 +267,8 @@ impl<'a, 'w> Machine<'a, 'w> {
     /// Describes the next event by the present state.
     fn event(&mut self, action: Action, operands: Lanes, demands: Demands) -> Event {
         let lockstep = self.world.encoding.lockstep;
+        let mut cell = self.world.memory.cell(self.state.memory, self.world.probe);
+        cell.byte = cell.byte.poison_if(self.is_dead(self.world.probe.object));
         Event {
             guard: self.guard(),
             inst: self.inst,
@@ -278,7 +280,7 @@ impl<'a, 'w> Machine<'a, 'w> {
             demands,
             written: self.state.written,
             visible: self.visible(),
-            cell: self.world.memory.cell(self.state.memory, self.world.probe),
+            cell,
             rewrites: FALSE,
         }
     }

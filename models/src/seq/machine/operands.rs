@@ -136,7 +136,9 @@ impl Machine<'_, '_> {
         let global = &module.globals[id];
         self.doubt_if(global.thread_local.into(), format!("which threads can reach the thread-local {name}"));
         let class = if global.constant { Class::Immutable } else { Class::Shared };
-        let start = self.symbol(name, class, global.linkage, global.size, global.align);
+        let preferred = self.subject.symbols.preferred_alignments.get(id).copied().flatten();
+        let align = preferred.filter(|_| global.linkage == Linkage::Exact).unwrap_or(global.align);
+        let start = self.symbol(name, class, global.linkage, global.size, align);
         let tables = &mut self.world.memory.tables;
         if global.constant && !tables.iter().any(|(known, _)| known.object == start.object) {
             tables.extend(contents(module, global).map(|bytes| (start.pointer(), bytes)));

@@ -2,8 +2,10 @@
 //!
 //! Of the others, the source's may excuse a counterexample, so they raise a doubt; and the target's must repeat the source's.
 
+use rustc_hash::FxHashSet;
 use seqopt_kernel::ir::*;
 
+use super::arithmetic::keys;
 use super::{Exhausted, Lanes, Machine};
 use crate::seq::objects::{is_immutable, is_local};
 use crate::seq::smt::{FALSE, TRUE, Term};
@@ -16,6 +18,28 @@ const HARMLESS_ATTRIBUTES: &str =
 
 /// Metadata that matters only where two accesses overlap, or not at all.
 const ALIAS_METADATA: &str = "alias.scope noalias tbaa tbaa.struct llvm.access.group llvm.loop nontemporal";
+
+fn is_alias_metadata(kind: &str) -> bool {
+    ALIAS_METADATA.split(' ').any(|alias| alias == kind)
+}
+
+/// The parameters on which a pointer may be based.
+fn parameters_behind(body: &Body, pointer: Value) -> Vec<usize> {
+    let (mut parameters, mut pending, mut seen) = (Vec::new(), vec![pointer], FxHashSet::default());
+    while let Some(value) = pending.pop() {
+        match value {
+            Value::Argument(index) => parameters.push(index as usize),
+            Value::Inst(inst) if seen.insert(inst) => match body[inst].op {
+                Op::Gep { base, .. } | Op::Freeze(base) | Op::Copy(base) => pending.push(base),
+                Op::Select { if_true, if_false, .. } => pending.extend([if_true, if_false]),
+                Op::Phi(ref incoming) => pending.extend(incoming.iter().map(|&(_, value)| value)),
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+    parameters
+}
 
 fn in_range(bits: Term, (low, high): (u128, u128)) -> Term {
     let [low, high] = [low, high].map(|bound| Term::bits(bound, bits.width()));
@@ -38,10 +62,15 @@ impl Machine<'_, '_> {
         // With `byval`, the alignment is that of the copy.
         let copied = has(Attribute::ByValue) && call.is_some();
         let align = sets.iter().filter(|_| !copied).fold(1, |align, set| set.align.max(align));
+        let proving = self.world.proving();
         let allowed = |bits: Term| {
+            // Which floats a class holds is left open, but `noundef` turns the poison into undefined behaviour.
+            let promises = interface.promises.iter().filter(|(place, _)| proving && *place == position);
+            let classes = promises.filter(|(_, word)| word.starts_with("nofpclass("));
+            let outside = Term::all(classes.map(|(_, word)| Term::unknown(word, &[bits], 0)));
             let ranges = interface.ranges.iter().filter(|(place, _)| *place == position);
             let nonnull = !(Term::from(has(Attribute::NonNull)) & bits.is(0));
-            nonnull & bits.is_aligned(align) & Term::all(ranges.map(|&(_, range)| in_range(bits, range)))
+            outside & nonnull & bits.is_aligned(align) & Term::all(ranges.map(|&(_, range)| in_range(bits, range)))
         };
         let value = self.confined(value, allowed, has(Attribute::NoUndef) || dereferenceable > 0);
         if dereferenceable > 0 {
@@ -99,6 +128,25 @@ impl Machine<'_, '_> {
         self.run.promises.push(Promise { path, inst: self.inst, key, position, operands });
     }
 
+    /// Where `broken` holds, the current instruction goes against an attribute. The target may only where the source does.
+    pub(super) fn promise_if(&mut self, broken: Term, key: &str, operands: Vec<Term>) {
+        if self.world.proving() && broken != FALSE {
+            let path = self.state.path;
+            self.state.path &= broken;
+            self.promise(key.to_owned(), operands);
+            self.state.path = path;
+        }
+    }
+
+    /// Metadata that is not modelled may speak of the instruction's result, as `!dereferenceable` and `!fpmath` do.
+    pub(super) fn promise_of_result(&mut self, value: &[Scalar]) {
+        let promises = &self.subject.details.insts[self.inst].promises;
+        let mut kinds = promises.split(' ').step_by(2).filter_map(|kind| kind.strip_prefix('!'));
+        if !value.is_empty() && kinds.any(|kind| !is_alias_metadata(kind)) {
+            self.promise(format!("result {promises}"), keys(value));
+        }
+    }
+
     /// Notes the metadata on the current instruction that is not modelled. `operands` say what it applies to.
     pub(super) fn promise_metadata(&mut self, operands: Vec<Term>) {
         let promises = &self.subject.details.insts[self.inst].promises;
@@ -106,7 +154,7 @@ impl Machine<'_, '_> {
             self.promise(promises.clone(), operands);
         }
         let kinds = self.subject.metadata(self.inst).into_iter().flat_map(|metadata| &metadata.unmodelled);
-        for kind in kinds.filter(|kind| !ALIAS_METADATA.split(' ').any(|alias| alias == **kind)) {
+        for kind in kinds.filter(|kind| !is_alias_metadata(kind)) {
             self.doubt_if(self.target.is_some().into(), format!("!{kind}"));
         }
     }
@@ -139,7 +187,7 @@ impl Machine<'_, '_> {
     }
 
     /// An access that the function's `memory` attribute or its parameter's `readonly` or the like rules out.
-    pub(super) fn check_memory_attributes(&mut self, mut operand: Value, at: Pointer, real: Term, uses: Uses) {
+    pub(super) fn check_memory_attributes(&mut self, operand: Value, at: Pointer, real: Term, uses: Uses) {
         let (module, list) = (self.subject.module, &self.subject.function.attributes);
         let mut broken = FALSE;
         if let Some(memory) = module.attributes[list.function].memory {
@@ -156,24 +204,15 @@ impl Machine<'_, '_> {
             let copy = Term::any(copies.map(|(argument, _)| argument[0].object.equals(at.object)));
             broken = !allowed & !own & !copy & !is_immutable(at.object);
         }
-        while let Value::Inst(inst) = operand
-            && let Op::Gep { base, .. } = self.subject.body[inst].op
-        {
-            operand = base;
-        }
-        if let Value::Argument(index) = operand {
-            let has = |attribute| module.attributes[list.parameters[index as usize]].has(attribute);
+        for index in parameters_behind(self.subject.body, operand) {
+            let has = |attribute| module.attributes[list.parameters[index]].has(attribute);
             let barred = if uses.contains(Use::Write) { Attribute::ReadOnly } else { Attribute::WriteOnly };
-            broken |= (has(Attribute::ReadNone) || has(barred)).into();
+            if has(Attribute::ReadNone) || has(barred) {
+                broken |= self.run.arguments[index][0].object.equals(at.object);
+            }
         }
         self.doubt_if(real & broken, "an access that the function's attributes rule out");
-        // The target may make such an access only where the source does.
-        if self.world.proving() && broken != FALSE {
-            let path = self.state.path;
-            self.state.path &= real & broken;
-            self.promise("an access that attributes rule out".to_owned(), vec![at.object, at.address]);
-            self.state.path = path;
-        }
+        self.promise_if(real & broken, "an access that attributes rule out", vec![at.object, at.address]);
     }
 
     fn has_metadata(&self, inst: InstId, kind: &str) -> bool {
@@ -206,8 +245,7 @@ impl Machine<'_, '_> {
             let nearest = if self.world.proving() { 32 } else { usize::MAX };
             for b in footprints[..index].iter().rev().take(nearest).filter(|b| a.writes || b.writes) {
                 if let Some(subject) = self.keeps_apart(a.inst, b.inst) {
-                    let overlap = a.start.within(b.start, b.length) | b.start.within(a.start, a.length);
-                    self.world.doubt(a.path & b.path & overlap, subject);
+                    self.world.doubt(a.path & b.path & a.overlaps(b), subject);
                 }
             }
         }

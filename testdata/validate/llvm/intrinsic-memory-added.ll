@@ -1,0 +1,12 @@
+; The call site denies what the intrinsic does.
+; verdict: undecided
+
+define void @src(ptr %a) {
+  call void @llvm.memset.p0.i64(ptr %a, i8 0, i64 4, i1 false)
+  ret void
+}
+
+define void @tgt(ptr %a) {
+  call void @llvm.memset.p0.i64(ptr %a, i8 0, i64 4, i1 false) memory(none)
+  ret void
+}

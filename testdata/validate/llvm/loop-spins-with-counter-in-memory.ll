@@ -1,0 +1,41 @@
+; The count changes on each turn, but steers nothing.
+; verdict: invalid
+
+@x = global i32 0
+@y = global i32 0
+@z = global i32 0
+
+define void @src() {
+  %s = alloca i32
+  store i32 0, ptr %s
+  store i32 1, ptr @x
+  store atomic i32 1, ptr @z release, align 4
+  br label %l
+l:
+  %n = load i32, ptr %s
+  %m = add nsw i32 %n, 1
+  store i32 %m, ptr %s
+  %a = load atomic i32, ptr @y monotonic, align 4
+  %c = icmp eq i32 %a, 0
+  br i1 %c, label %l, label %e
+e:
+  store i32 2, ptr @x
+  ret void
+}
+
+define void @tgt() {
+  %s = alloca i32
+  store i32 0, ptr %s
+  store atomic i32 1, ptr @z release, align 4
+  br label %l
+l:
+  %n = load i32, ptr %s
+  %m = add nsw i32 %n, 1
+  store i32 %m, ptr %s
+  %a = load atomic i32, ptr @y monotonic, align 4
+  %c = icmp eq i32 %a, 0
+  br i1 %c, label %l, label %e
+e:
+  store i32 2, ptr @x
+  ret void
+}
