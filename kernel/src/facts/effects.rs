@@ -114,6 +114,7 @@ impl Facts<'_> {
             }
             Some(mutex @ (Library::MutexLock | Library::MutexUnlock)) if !flags.contains(Attribute::NoBuiltin) => {
                 touches.push(Touch::bytes(argument(0), self.context.mutex_size, Uses::all()));
+                touches.extend(call.arguments.get(1).map(|&deadline| Touch::object(Some(deadline), Use::Read.into())));
                 // A lock can stall only at its acquire.
                 let locks = mutex == Library::MutexLock;
                 let may_unwind = !flags.contains(Attribute::NoUnwind);

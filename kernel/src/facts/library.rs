@@ -13,6 +13,7 @@ pub enum Library {
     CopyMemory,
     /// (destination, byte, length, volatile)
     SetMemory,
+    /// (mutex), or (mutex, deadline)
     MutexLock,
     MutexUnlock,
     /// It returns twice, whether or not it says so.
@@ -43,13 +44,18 @@ pub(super) fn classify(module: &Module, function: &Function) -> Option<Library> 
                 .map(|&(_, library)| library),
         };
     }
-    let takes_a_mutex = function.body.is_none()
-        && matches!(function.parameter_types[..], [only] if matches!(module.types[only].kind, TypeKind::Pointer { .. }));
+    let takes_pointers = |count: usize| {
+        let is_pointer = |&ty: &TypeId| matches!(module.types[ty].kind, TypeKind::Pointer { .. });
+        function.body.is_none()
+            && function.parameter_types.len() == count
+            && function.parameter_types.iter().all(is_pointer)
+    };
     match function.name.as_str() {
-        "pthread_mutex_lock" | "pthread_mutex_trylock" | "mtx_lock" | "mtx_trylock" if takes_a_mutex => {
+        "pthread_mutex_lock" | "pthread_mutex_trylock" | "mtx_lock" | "mtx_trylock" if takes_pointers(1) => {
             Some(Library::MutexLock)
         }
-        "pthread_mutex_unlock" | "mtx_unlock" if takes_a_mutex => Some(Library::MutexUnlock),
+        "pthread_mutex_timedlock" | "mtx_timedlock" if takes_pointers(2) => Some(Library::MutexLock),
+        "pthread_mutex_unlock" | "mtx_unlock" if takes_pointers(1) => Some(Library::MutexUnlock),
         "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "getcontext" | "vfork" => Some(Library::SetJump),
         _ => None,
     }
