@@ -72,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     };
     let (mut statuses, mut entries) = (Vec::new(), Vec::new());
     for file in &arguments.files {
-        match Input::read(file).and_then(|input| explore(input, &request)) {
+        match Input::read(file).and_then(Input::decoded).and_then(|input| explore(input, &request)) {
             Ok(report) => {
                 statuses.extend(report.has_forbidden().then_some(Status::Negative));
                 if arguments.json {

@@ -93,3 +93,15 @@ fn an_empty_file_is_an_empty_module_as_in_opt() {
     folder.succeed("seqopt in.ll -o out.ll --target none && seqopt check in.ll out.ll");
     assert_eq!(folder.read("out.ll"), folder.succeed("opt-22 -S in.ll"));
 }
+
+#[test]
+fn a_litmus_test_may_be_utf_16() {
+    let folder = Folder::new();
+    let text = include_str!("../../testdata/litmus/paper/LB.litmus");
+    folder.write("narrow.litmus", text);
+    folder
+        .write("wide.litmus", format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    let [narrow, wide] =
+        ["narrow", "wide"].map(|name| folder.succeed(&format!("seqopt explore {name}.litmus --model sc")));
+    assert!(narrow.contains("States 3") && narrow == wide, "{wide}");
+}
