@@ -68,7 +68,7 @@ impl Forgery {
         for file in files {
             let text = self.scratch.read(file);
             assert!(text.contains(old), "{file} lacks {old}");
-            self.scratch.write(file, &text.replace(old, new));
+            self.scratch.write(file, text.replace(old, new));
         }
         self
     }
@@ -82,7 +82,7 @@ impl Forgery {
         for (field, file) in [("input_sha256", "in.ll"), ("output_sha256", "out.ll")] {
             self.certificate[field] = self.scratch.succeed(&format!("sha256sum {file}")).stdout[..64].into();
         }
-        self.scratch.write("out.ll.cert.json", &self.certificate.to_string());
+        self.scratch.write("out.ll.cert.json", self.certificate.to_string());
         self.scratch.run("seqopt check in.ll out.ll")
     }
 

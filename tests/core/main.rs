@@ -1,6 +1,9 @@
 //! End-to-end tests of the main job and of `seqopt check`.
 
 mod command_line;
+#[path = "../common/mod.rs"]
+mod common;
 mod forgeries;
 mod golden;
+mod scale;
 mod support;

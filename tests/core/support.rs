@@ -1,52 +1,26 @@
-use std::fs;
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use tempfile::TempDir;
+pub use crate::common::Run;
+use crate::common::Workdir;
 
 pub fn testdata(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata").join(path)
 }
 
-pub struct Run {
-    pub status: i32,
-    pub stdout: String,
-    pub stderr: String,
+pub struct Scratch(Workdir);
+
+impl Deref for Scratch {
+    type Target = Workdir;
+
+    fn deref(&self) -> &Workdir {
+        &self.0
+    }
 }
 
-/// A folder to run commands in.
-pub struct Scratch(TempDir);
-
 impl Scratch {
-    /// With `module` in `in.ll`.
     pub fn new(module: &str) -> Self {
-        let scratch = Self(TempDir::new().unwrap());
-        scratch.write("in.ll", module);
-        scratch
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.path(name), text).unwrap();
-    }
-
-    /// Runs a shell line in which `seqopt` is the binary under test.
-    pub fn run(&self, line: &str) -> Run {
-        let script = format!("seqopt() {{ \"$0\" \"$@\"; }}; {line}");
-        let output = Command::new("sh")
-            .args(["-c", &script, env!("CARGO_BIN_EXE_seqopt")])
-            .current_dir(&self.0)
-            .output()
-            .unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self(Workdir::with_input(module))
     }
 
     #[track_caller]

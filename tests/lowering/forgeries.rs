@@ -14,7 +14,7 @@ fn assert_refused(triple: &str, body: &[&str], edits: Value, reason: &str) {
     let scratch = Scratch::lowered(triple, &code, "");
     let mut certificate: Value = serde_json::from_str(&scratch.read("out.ll.cert.json")).unwrap();
     certificate["steps"][0]["functions"] = json!([{"index": 0, "name": "f", "edits": edits}]);
-    scratch.write("out.ll.cert.json", &certificate.to_string());
+    scratch.write("out.ll.cert.json", certificate.to_string());
     let run = scratch.run(SEQOPT, "check in.ll out.ll");
     let said = run.stdout + &run.stderr;
     assert!(run.status == 1 && said.contains(reason), "status {}: {said}", run.status);

@@ -1,5 +1,7 @@
 //! Lowering, from the command line down to the instructions that `llc` emits.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod forgeries;
 mod library;
 mod machine;

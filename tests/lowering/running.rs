@@ -4,7 +4,7 @@ use crate::support::{AARCH64, PPC64LE, SEQOPT, Scratch, read_testdata};
 
 fn assert_runs(triple: &str, emulator: &str, flags: &str) {
     let scratch = Scratch::new(triple, "");
-    scratch.write("threads.c", &read_testdata("threads.c"));
+    scratch.write("threads.c", read_testdata("threads.c"));
     let target = format!("--target={} {flags}", triple.replace("-unknown", ""));
     scratch.succeed("clang-22", &format!("{target} -O2 -S -emit-llvm threads.c -o in.ll"));
     for (stores, mark) in [("release", ".+4"), ("strong", "!seqopt.strong")] {

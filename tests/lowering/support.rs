@@ -1,10 +1,11 @@
 use std::fs;
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use tempfile::TempDir;
+use crate::common::Workdir;
+pub use crate::common::{Run, SEQOPT};
 
-pub const SEQOPT: &str = env!("CARGO_BIN_EXE_seqopt");
 pub const AARCH64: &str = "aarch64-unknown-linux-gnu";
 pub const PPC64LE: &str = "powerpc64le-unknown-linux-gnu";
 pub const PPC64: &str = "powerpc64-unknown-linux-gnu";
@@ -17,21 +18,20 @@ pub fn read_testdata(name: &str) -> String {
     fs::read_to_string(testdata(name)).unwrap()
 }
 
-pub struct Run {
-    pub status: i32,
-    pub stdout: String,
-    pub stderr: String,
-}
+pub struct Scratch(Workdir);
 
-/// A folder to run commands in.
-pub struct Scratch(TempDir);
+impl Deref for Scratch {
+    type Target = Workdir;
+
+    fn deref(&self) -> &Workdir {
+        &self.0
+    }
+}
 
 impl Scratch {
     /// With `code` in `in.ll`.
     pub fn new(triple: &str, code: &str) -> Self {
-        let scratch = Self(TempDir::new().unwrap());
-        scratch.write("in.ll", &format!("source_filename = \"in\"\ntarget triple = \"{triple}\"\n{code}"));
-        scratch
+        Self(Workdir::with_input(&format!("source_filename = \"in\"\ntarget triple = \"{triple}\"\n{code}")))
     }
 
     /// Lowers `code` into `out.ll`. The certificate must hold, and a second run must change nothing.
@@ -48,22 +48,11 @@ impl Scratch {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.0.path().join(name).exists()
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).unwrap();
+        self.path(name).exists()
     }
 
     pub fn run(&self, program: &str, arguments: &str) -> Run {
-        let output = Command::new(program).args(arguments.split_whitespace()).current_dir(&self.0).output();
-        let output = output.unwrap_or_else(|error| panic!("{program}: {error}"));
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+        self.output(Command::new(program).args(arguments.split_whitespace()))
     }
 
     #[track_caller]

@@ -1,8 +1,10 @@
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::ops::Deref;
+use std::path::Path;
 use std::process::Command;
 
-use tempfile::TempDir;
+pub use crate::common::Run;
+use crate::common::{SEQOPT, Workdir};
 
 pub const SAMPLE: &str = include_str!("../../testdata/robustness/sample.ll");
 
@@ -10,60 +12,36 @@ pub fn fixture(name: &str) -> Vec<u8> {
     fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/robustness").join(name)).unwrap()
 }
 
-#[derive(Debug)]
-pub struct Run {
-    pub status: i32,
-    pub stdout: String,
-    pub stderr: String,
-}
+/// With the sample in `in.ll`.
+pub struct Folder(Workdir);
 
-/// A folder to run commands in, with the sample in `in.ll`.
-pub struct Folder(TempDir);
+impl Deref for Folder {
+    type Target = Workdir;
+
+    fn deref(&self) -> &Workdir {
+        &self.0
+    }
+}
 
 impl Folder {
     pub fn new() -> Self {
-        let folder = Self(TempDir::new().unwrap());
-        folder.write("in.ll", SAMPLE);
-        folder
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.path(name)).unwrap()).into_owned()
-    }
-
-    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
-        fs::write(self.path(name), bytes).unwrap();
+        Self(Workdir::with_input(SAMPLE))
     }
 
     /// Hidden files too.
     pub fn files(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.0).unwrap();
+        let entries = fs::read_dir(self.path("")).unwrap();
         let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
 
     pub fn seqopt(&self) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_seqopt"));
-        command.current_dir(&self.0);
+        let mut command = Command::new(SEQOPT);
+        command.current_dir(self.path(""));
         command
     }
 
-    /// Runs a shell line in which `seqopt` is the binary under test.
-    pub fn run(&self, line: &str) -> Run {
-        let script = format!("seqopt() {{ \"$0\" \"$@\"; }}; {line}");
-        let mut shell = Command::new("bash");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_seqopt")]).env("RUST_BACKTRACE", "1").current_dir(&self.0);
-        let output = shell.output().unwrap();
-        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
-        Run { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
-    }
-
-    /// Gives the standard output of a line that must succeed in silence.
     #[track_caller]
     pub fn succeed(&self, line: &str) -> String {
         let run = self.run(line);
