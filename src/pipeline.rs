@@ -1,5 +1,7 @@
 //! The main job on a loaded module: lift, propose and check, write back.
 
+use std::cmp::Reverse;
+
 use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 use seqopt_kernel::certificate::{self, Certificate, FORMAT_VERSION, FunctionEdits, Step, Target};
@@ -39,9 +41,13 @@ pub fn optimise(module: &mut LlvmModule, options: &Options, with_remarks: bool) 
     let resolved = options.resolve(&triple);
     let lifted = module.lift();
     let checker = Checker::new(&lifted.module, &resolved);
-    let functions: Vec<_> = lifted.module.definitions().map(|(id, ..)| id).collect();
-    let run = |&id: &_| Some((id, seqopt_passes::run(&checker, id, with_remarks)?));
-    let outcomes: Vec<_> = functions.par_iter().filter_map(run).collect();
+    // The largest go first, so that no core is left with one of them at the end.
+    let mut functions: Vec<_> =
+        lifted.module.definitions().map(|(id, _, body)| (Reverse(body.inst_count()), id)).collect();
+    functions.sort_unstable();
+    let run = |&(_, id): &_| Some((id, seqopt_passes::run(&checker, id, with_remarks)?));
+    let mut outcomes: Vec<_> = functions.iter().par_bridge().filter_map(run).collect();
+    outcomes.sort_unstable_by_key(|&(id, _)| id);
 
     let mut report = Report {
         steps: resolved.steps().map(|pass| Step { pass, claim: pass.claim(), functions: Vec::new() }).collect(),

@@ -29,7 +29,14 @@ impl LlvmModule {
         if let Some(implied) = module.implied_layout() {
             unsafe { LLVMSetDataLayout(module.raw, CString::new(implied)?.as_ptr()) };
         }
-        if unsafe { LLVMGetModuleDebugMetadataVersion(module.raw) != LLVMDebugMetadataVersion() } {
+        // Stripping walks every instruction, which is slower than a look at the text.
+        let may_have_debug_info = || {
+            let marks: [&[u8]; 3] = [b"!DI", b"llvm.dbg.", b"llvm.gcov"];
+            format == Format::Bitcode || marks.iter().any(|mark| memchr::memmem::find(&bytes, mark).is_some())
+        };
+        if unsafe { LLVMGetModuleDebugMetadataVersion(module.raw) != LLVMDebugMetadataVersion() }
+            && may_have_debug_info()
+        {
             module.strip_debug_info(name);
         }
         if let Err(mut complaint) = module.verify() {

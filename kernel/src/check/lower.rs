@@ -32,11 +32,12 @@ impl Ledger {
         let Some(body) = function.body.as_ref().filter(|body| body.block_of(inst).is_some()) else {
             return Debt::default();
         };
-        if matches!(&body[inst].op, Op::Call(call) if unlowerable(module, function, body, call).is_some()) {
-            return Debt::default();
-        }
+
         let is_exposed = || exposed.get_or_init(|| pairing::exposed(module, function, body)).contains(&inst);
-        self.remaining.get(&inst).copied().unwrap_or_else(|| mapping.debt(module, body, inst, is_exposed))
+        let debt = self.remaining.get(&inst).copied().unwrap_or_else(|| mapping.debt(module, body, inst, is_exposed));
+        let excused =
+            || matches!(&body[inst].op, Op::Call(call) if unlowerable(module, function, body, call).is_some());
+        if debt != Debt::default() && excused() { Debt::default() } else { debt }
     }
 
     /// Optimisations neither add nor remove atomics, so the lifted code lists them all.
