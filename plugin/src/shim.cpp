@@ -12,6 +12,7 @@
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Plugins/PassPlugin.h>
 #include <llvm/Support/MemoryBuffer.h>
+#include <llvm/Support/TimeProfiler.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
 
 #include <memory>
@@ -50,6 +51,7 @@ void removeGuard(Module &module) {
 }
 
 void runSeqopt(Module &module) {
+  TimeTraceScope scope("seqopt");
   removeGuard(module);
   seqopt_run(wrap(&module));
 }
