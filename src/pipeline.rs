@@ -39,7 +39,6 @@ impl Report {
 pub fn optimise(module: &mut LlvmModule, options: &Options, with_remarks: bool) -> Result<Report> {
     let (name, triple) = (module.identifier(), module.triple());
     let resolved = options.resolve(&triple);
-    let parallel = module.may_use_threads();
     let lifted = module.lift();
     let checker = Checker::new(&lifted.module, &resolved);
     // The largest go first, so that no core is left with one of them at the end.
@@ -47,11 +46,7 @@ pub fn optimise(module: &mut LlvmModule, options: &Options, with_remarks: bool) 
         lifted.module.definitions().map(|(id, _, body)| (Reverse(body.inst_count()), id)).collect();
     functions.sort_unstable();
     let run = |&(_, id): &_| Some((id, seqopt_passes::run(&checker, id, with_remarks)?));
-    let mut outcomes: Vec<_> = if parallel {
-        functions.iter().par_bridge().filter_map(run).collect()
-    } else {
-        functions.iter().filter_map(run).collect()
-    };
+    let mut outcomes: Vec<_> = functions.iter().par_bridge().filter_map(run).collect();
     outcomes.sort_unstable_by_key(|&(id, _)| id);
 
     let mut report = Report {

@@ -43,12 +43,6 @@ impl LlvmModule {
         Self { raw: module, _owner: None }
     }
 
-    /// A host's process gets no threads from us. Its build is parallel already, and once a process has had a second
-    /// thread, every later allocation takes locks.
-    pub(crate) fn may_use_threads(&self) -> bool {
-        self._owner.is_some()
-    }
-
     pub(super) fn context(&self) -> LLVMContextRef {
         unsafe { LLVMGetModuleContext(self.raw) }
     }

@@ -22,11 +22,9 @@ const POISONING_METADATA: [&str; 4] = ["range", "nonnull", "align", "nofpclass"]
 impl Lifted<'_> {
     /// Makes the changes, which must have been accepted for this module, and runs LLVM's verifier.
     pub fn write_back(mut self, accepted: &Accepted) -> Result<()> {
-        if self.llvm.may_use_threads() {
-            // The IR is no longer needed, and another core can free it.
-            let ir = std::mem::take(&mut self.module);
-            rayon::spawn(move || drop(ir));
-        }
+        // The IR is no longer needed, and another core can free it.
+        let ir = std::mem::take(&mut self.module);
+        rayon::spawn(move || drop(ir));
         let context = self.llvm.context();
         let builder = unsafe { LLVMCreateBuilderInContext(context) };
         for (function, changes) in accepted.functions() {
