@@ -1,4 +1,4 @@
-// Writes the notes. audit/src/listing.rs reads them, and has their format.
+// Writes the notes. judges/audit/src/listing.rs reads them, and has their format.
 #pragma once
 
 #include "marks.h"
