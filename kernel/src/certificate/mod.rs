@@ -2,6 +2,7 @@
 //!
 //! [`v2`] has the whole format. This module has the parts that both formats share, and the types of format 1.
 
+#[path = "../legacy/types.rs"]
 mod released;
 pub mod v2;
 

@@ -11,6 +11,7 @@ mod lowered;
 mod peel;
 mod promises;
 mod region;
+#[path = "../legacy/checker.rs"]
 mod released;
 mod replay;
 mod sink;

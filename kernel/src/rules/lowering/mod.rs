@@ -7,6 +7,7 @@ mod awaited;
 mod library;
 mod pairing;
 pub(crate) mod protection;
+#[path = "../../legacy/format1/pairing.rs"]
 pub(crate) mod released_pairing;
 pub(crate) mod unlowerable;
 
