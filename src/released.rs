@@ -1,6 +1,6 @@
 //! The library in terms of the types of certificate format 1, which programs match on and so cannot grow.
 //!
-//! These entry points follow the current rules and write format 2, with the passes and edits that those types can hold.
+//! These entry points follow the current rules and write the current format, with the passes and edits that those types can hold.
 
 use std::fmt;
 

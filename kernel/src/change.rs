@@ -78,6 +78,10 @@ pub enum Action {
     SetSuccessors { block: BlockId, successors: BlockList },
     /// Each use of `old` in one of these blocks, or on an edge from it, gets that block's value.
     Reroute { old: InstId, values: Vec<(BlockId, Value)> },
+    /// Drops an instruction's TBAA tag.
+    DropTag(InstId),
+    /// Gives each `invoke` that unwinds to this block a landing pad of its own, which jumps there. Indices are void afterwards.
+    SplitLandingPad(BlockId),
 }
 
 #[doc(hidden)]

@@ -66,6 +66,33 @@ extern "C" void seqopt_copy_blocks(LLVMBasicBlockRef headerRef, LLVMBasicBlockRe
       value = wrap(copy);
 }
 
+extern "C" void seqopt_split_landing_pad(LLVMBasicBlockRef padRef) {
+  BasicBlock *shared = unwrap(padRef);
+  LandingPadInst *landing = shared->getLandingPadInst();
+  // In the order of the function, as that of a block's users depends on how the module was read.
+  SmallPtrSet<BasicBlock *, 8> callers(from_range, predecessors(shared));
+  SmallVector<BasicBlock *> ordered;
+  for (BasicBlock &block : *shared->getParent())
+    if (callers.contains(&block))
+      ordered.push_back(&block);
+  PHINode *exception = PHINode::Create(landing->getType(), ordered.size());
+  for (BasicBlock *caller : ordered) {
+    BasicBlock *own = BasicBlock::Create(shared->getContext(), "", shared->getParent(), shared);
+    if (shared->hasName())
+      own->setName(shared->getName() + ".own");
+    Instruction *copy = landing->clone();
+    copy->insertInto(own, own->end());
+    BranchInst::Create(shared, own)->setDebugLoc(landing->getDebugLoc());
+    cast<InvokeInst>(caller->getTerminator())->setUnwindDest(own);
+    shared->replacePhiUsesWith(caller, own);
+    exception->addIncoming(copy, own);
+  }
+  exception->insertBefore(shared->begin());
+  exception->takeName(landing);
+  landing->replaceAllUsesWith(exception);
+  landing->eraseFromParent();
+}
+
 namespace {
 using Assignments = DenseMap<BasicBlock *, Value *>;
 

@@ -21,6 +21,7 @@ unsafe extern "C" {
         values: *mut LLVMValueRef,
         value_count: usize,
     );
+    fn seqopt_split_landing_pad(pad: LLVMBasicBlockRef);
     fn seqopt_reroute(old: LLVMValueRef, assignments: *const Assignment, count: usize);
 }
 
@@ -48,6 +49,10 @@ pub fn empty_phi(phi: LLVMValueRef) {
 /// Replaces each block and value by its copy.
 pub fn copy_blocks(header: LLVMBasicBlockRef, blocks: &mut [LLVMBasicBlockRef], values: &mut [LLVMValueRef]) {
     unsafe { seqopt_copy_blocks(header, blocks.as_mut_ptr(), blocks.len(), values.as_mut_ptr(), values.len()) }
+}
+
+pub fn split_landing_pad(pad: LLVMBasicBlockRef) {
+    unsafe { seqopt_split_landing_pad(pad) }
 }
 
 pub fn reroute(old: LLVMValueRef, assignments: &[Assignment]) {

@@ -131,6 +131,8 @@ impl Writer<'_> {
             Action::CopyBlocks { header, ref blocks, ref insts } => self.copy_blocks(header, blocks, insts),
             Action::SetSuccessors { block, ref successors } => self.set_successors(block, successors),
             Action::Reroute { old, ref values } => self.reroute(old, values),
+            Action::DropTag(inst) => self.drop_tag(self.insts[inst]),
+            Action::SplitLandingPad(pad) => shim::split_landing_pad(self.blocks[pad]),
             Action::DropInitializes(site) => self.drop_initializes(site.map(|site| self.insts[site])),
             Action::DropMemory(site) => self.drop_attributes(site.map(|site| self.insts[site]), "memory speculatable"),
             Action::DropRange(parameter) => self.drop_range(parameter as u32),

@@ -27,6 +27,10 @@ impl Writer<'_> {
         }
     }
 
+    pub fn drop_tag(&self, inst: LLVMValueRef) {
+        unsafe { LLVMSetMetadata(inst, raw::metadata_kind(self.context, "tbaa"), null_mut()) };
+    }
+
     pub fn drop_initializes(&self, call: Option<LLVMValueRef>) {
         let kind = raw::attribute_kind("initializes");
         unsafe {

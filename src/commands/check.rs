@@ -105,10 +105,11 @@ fn check_pair(
     let default_path = certificate::default_path(output);
     let (input, output, certificate, stored) = read([input, output, certificate.unwrap_or(&default_path)])?;
     let (name, mapping) = (output.name.clone(), mapping(&certificate.options));
+    let format = Some(certificate.format);
     let verdict = judge(input, output, certificate, validates)?;
     complain(&stored, &verdict)?;
     let heading = matches!(verdict, Verdict::Certified(_)).then(|| format!("{name}: certified ({mapping})\n"));
-    Ok((Report { units: vec![Unit { name, verdict }] }, heading))
+    Ok((Report { units: vec![Unit { name, format, verdict }] }, heading))
 }
 
 fn check_folder(folder: &Path, validates: bool) -> Result<(Report, Option<String>)> {
@@ -128,8 +129,10 @@ fn check_folder(folder: &Path, validates: bool) -> Result<(Report, Option<String
 }
 
 fn check_unit(unit: &Path, validates: bool) -> Unit {
+    let mut format = None;
     let verdict =
         read(archive::files(unit).each_ref().map(PathBuf::as_path)).and_then(|(input, output, certificate, _)| {
+            format = Some(certificate.format);
             // Damaged bitcode can stop LLVM's reader, and with it the checks of all other units.
             if digest(&input.bytes[..])? != certificate.input_sha256 {
                 return Ok(Verdict::Refused(format!(
@@ -139,7 +142,7 @@ fn check_unit(unit: &Path, validates: bool) -> Unit {
             }
             judge(input, output, certificate, validates)
         });
-    Unit { name: unit.display().to_string(), verdict: verdict.unwrap_or_else(Verdict::Unreadable) }
+    Unit { name: unit.display().to_string(), format, verdict: verdict.unwrap_or_else(Verdict::Unreadable) }
 }
 
 fn mapping(options: &Options) -> String {

@@ -1,5 +1,6 @@
 //! `seqopt check --json`.
 
+use seqopt_kernel::certificate::Format;
 use serde_json::{Value, json};
 
 use super::{Gap, Report, Unit, Verdict};
@@ -25,8 +26,8 @@ impl Report {
     }
 }
 
-fn unit(Unit { name, verdict }: &Unit) -> Value {
-    match verdict {
+fn unit(Unit { name, format, verdict }: &Unit) -> Value {
+    let mut unit = match verdict {
         Verdict::Refused(reason) => json!({ "name": name, "verdict": "refused", "reason": reason }),
         Verdict::Unreadable(error) => json!({ "name": name, "verdict": "unreadable", "reason": format!("{error:#}") }),
         Verdict::Certified(covered) => json!({
@@ -38,9 +39,12 @@ fn unit(Unit { name, verdict }: &Unit) -> Value {
             "gap": covered.gap().map(|gap| if gap == Gap::NoLowering { "no-lowering" } else { "other-target" }),
             "writes_lowered": covered.writes_lowered(),
             "unlowered": Vec::from_iter(covered.unlowered.iter().map(place)),
+            "not_guaranteed": format.and_then(Format::numbered).map(Format::gaps),
             "validation": covered.validation,
         }),
-    }
+    };
+    unit["format"] = json!(format);
+    unit
 }
 
 fn place(place: &Place) -> Value {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use seqopt_kernel::certificate::v2::{Certificate, Edit, Options, Step};
-use seqopt_kernel::certificate::{Stores, Target};
+use seqopt_kernel::certificate::{Format, Stores, Target};
 use seqopt_kernel::check::Tally;
 use seqopt_validator::Grade;
 
@@ -19,6 +19,8 @@ pub struct Report {
 
 pub struct Unit {
     pub name: String,
+    /// That of its certificate, if that can be read.
+    pub format: Option<u32>,
     pub verdict: Verdict,
 }
 
@@ -99,6 +101,21 @@ impl Report {
         self.certified().filter_map(|(_, unit)| Some(unit.validation.as_ref()?.count(grade))).sum()
     }
 
+    /// Names each format, and what an older one does not guarantee.
+    fn write_formats(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mut formats = BTreeMap::<u32, usize>::new();
+        let certified = self.units.iter().filter(|unit| matches!(unit.verdict, Verdict::Certified(_)));
+        certified.filter_map(|unit| unit.format).for_each(|format| *formats.entry(format).or_default() += 1);
+        for (format, units) in formats {
+            let units = if self.units.len() > 1 { format!(" in {}", counted(units, "unit")) } else { String::new() };
+            write!(out, "certificate format {format}{units}")?;
+            let gaps = Format::numbered(format).map_or(&[][..], Format::gaps);
+            writeln!(out, "{}", if gaps.is_empty() { "" } else { ", which does not guarantee:" })?;
+            gaps.iter().try_for_each(|gap| writeln!(out, "  {gap}"))?;
+        }
+        Ok(())
+    }
+
     fn write_validation(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let reports =
             Vec::from_iter(self.certified().filter_map(|(name, unit)| Some((name, unit.validation.as_ref()?))));
@@ -160,6 +177,7 @@ fn mixed<'a>(choices: impl Iterator<Item = (&'a str, &'a str)>) -> BTreeMap<&'a 
 /// The coverage, which follows the totals.
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.write_formats(out)?;
         let (writes, places) = (counted(self.writes_lowered(), "write"), counted(self.places_unlowered(), "place"));
         writeln!(out, "{writes} lowered, {places} not lowered")?;
         for ((file, line, what), Site { places, functions }) in self.sites() {

@@ -1,36 +1,16 @@
 //! The certificate format. `docs/certificates.md` describes it.
 //!
-//! [`v2`] has the whole format. This module has the parts that both formats share, and the types of format 1.
+//! [`v2`] has the certificate and its edits, and this module their smaller parts.
 
-#[path = "../legacy/types.rs"]
-mod released;
 pub mod v2;
 
 use serde::{Deserialize, Serialize};
 
 use crate::ir::{BlockId, InstId};
+pub use crate::legacy::{Certificate, Edit, Format, FunctionEdits, Options, Pass, Step};
 use crate::rules::{Deadness, Knowledge};
-pub use released::{Certificate, Edit, FunctionEdits, Options, Pass, Step};
 
-pub const FORMAT_VERSION: u32 = 2;
-
-/// Which rules a certificate is checked by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Format 1 took on trust some things that format 2 does not. Its edits are refused where the module shows that
-    /// trust to be misplaced, and replay to what they gave when they were made.
-    One,
-    Two,
-}
-
-impl Format {
-    pub const CURRENT: Self = Self::Two;
-
-    pub fn numbered(version: u32) -> Option<Self> {
-        [Self::One, Self::Two].get(usize::try_from(version).ok()?.checked_sub(1)?).copied()
-    }
-}
+pub const FORMAT_VERSION: u32 = 3;
 
 /// The longest list of passes. The checker's budget of work is per step, so the steps need a bound too.
 pub const MAX_PASSES: usize = 64;
@@ -58,7 +38,7 @@ macro_rules! named {
     };
 }
 
-use named;
+pub(crate) use named;
 
 named!(Target { Armv8 = "armv8", Power = "power", X86_64 = "x86-64", None = "none" });
 named!(Stores { Release = "release", Strong = "strong" });

@@ -1,4 +1,4 @@
-//! Format 2. Its types hold a format 1 certificate too.
+//! A certificate and its edits. These types hold a certificate of any format.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +14,7 @@ pub struct Certificate {
     pub input_sha256: String,
     pub output_sha256: String,
     pub steps: Vec<Step>,
-    /// Every place where a write may stay unlowered. The checker works them out in any case, and a list must agree.
+    /// Every place where a write may stay unlowered. The checker works them out in any case, and a list must have them all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unlowered: Option<Vec<Unlowered>>,
 }
@@ -105,7 +105,7 @@ pub enum Edit {
     Acquire(InstId),
     /// Puts a fake branch after an RMW.
     Branch(InstId),
-    /// Protects an atomic against the faults of the target's code generator. In format 1, by a compiler barrier only.
+    /// Protects an atomic against the faults of the target's code generator.
     Barrier(InstId),
     /// Tags an atomic write as strong.
     Strong(InstId),

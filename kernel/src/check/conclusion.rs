@@ -38,16 +38,14 @@ impl Conclusion {
         self.unlowered.iter().map(entry).collect()
     }
 
-    /// Checks a certificate's own list.
+    /// Checks that a certificate's own list has every place, in order. It may have more.
     pub fn confirm(&self, module: &Module, listed: &[Unlowered]) -> Result<(), Refusal> {
-        let derived = self.unlowered_list(module);
-        let (entry, fault) = match derived.iter().enumerate().find(|&(at, ours)| listed.get(at) != Some(ours)) {
-            Some((_, missing)) => (Some(missing), "the list of unlowered places lacks one, or has it out of order"),
-            None if listed.len() > derived.len() => (None, "the list of unlowered places has one too many"),
-            None => return Ok(()),
+        let mut listed = listed.iter();
+        let Some(missing) = self.unlowered_list(module).into_iter().find(|ours| !listed.any(|it| it == ours)) else {
+            return Ok(());
         };
-        let function = entry.map(|entry| entry.name.clone());
-        Err(Refusal { pass: Some(Pass::Lower), function, edit: None, fault: Fault::Other(fault) })
+        let fault = Fault::Other("the list of unlowered places lacks one, or has it out of order");
+        Err(Refusal { pass: Some(Pass::Lower), function: Some(missing.name), edit: None, fault })
     }
 }
 
@@ -56,6 +54,10 @@ impl Checker<'_> {
     pub fn finish(&self, checked: Vec<CheckedFunction>) -> Result<Conclusion, Refusal> {
         let checked: BTreeMap<FunctionId, CheckedFunction> =
             checked.into_iter().map(|function| (function.id, function)).collect();
+        if let Some((&id, fault)) = checked.iter().find_map(|(id, function)| Some((id, function.fault.clone()?))) {
+            let function = Some(self.context.module.functions[id].name.clone());
+            return Err(Refusal { pass: None, function, edit: None, fault });
+        }
         let unlowered = self.unlowered_places(&checked)?;
         let mut tallies = vec![Tally::default(); self.passes.len()];
         for (step, &tally) in checked.values().flat_map(|function| function.tallies.iter().enumerate()) {
@@ -75,7 +77,8 @@ impl Checker<'_> {
         let has = |id: AttributesId, attribute| module.attributes[id].has(attribute);
         let mut actions: BTreeMap<FunctionId, Vec<Action>> = BTreeMap::new();
 
-        for (id, action) in self.withdrawn_by_lowering(checked) {
+        let effects: Vec<_> = checked.values().map(|function| (function.id, &function.lowered.effects)).collect();
+        for (id, action) in self.procedure.withdrawn_by_lowering(module, &effects) {
             actions.entry(id).or_default().push(action);
         }
         let initializes = |list: &AttributeList| list.parameters.iter().any(|&id| has(id, Attribute::Initializes));

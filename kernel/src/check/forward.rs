@@ -31,9 +31,8 @@ impl FunctionChecker<'_> {
         for introduction in introduce {
             self.check_safety(load, &location, introduction)?;
         }
-        if self.facts.context.is_format_1() {
-            flow.sources.iter().try_for_each(|&(source, _)| self.check_unstripped_source(source, load))?;
-        }
+        let sources: Vec<InstId> = flow.sources.iter().map(|&(source, _)| source).collect();
+        self.procedure.mind_sources(self, &sources, load, &location)?;
         self.replay(load, &location, &flow, introduce);
         Ok(flow.crossed_atomic)
     }
@@ -66,9 +65,8 @@ impl FunctionChecker<'_> {
             split_from.insert(block, from);
             values.insert(Carried::Introduced(position), self.introduce_load(load, location, flow, block, safety));
         }
-        for &(source, carried) in &flow.sources {
+        for &(_, carried) in &flow.sources {
             let Carried::Supplied(supply) = carried else { continue };
-            self.strip_source(source, load, location);
             values.entry(carried).or_insert_with(|| self.materialise(supply, load));
         }
         let mut phis = Vec::new();

@@ -1,7 +1,5 @@
 //! Checks and replays lowering edits, on the code as the optimisations left it.
 
-use std::cell::OnceCell;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::region::sweep;
@@ -17,22 +15,21 @@ use crate::rules::{Fenced, Ordered};
 
 /// What the edits so far have done for one function.
 #[derive(Default)]
-pub(super) struct Ledger {
-    paid: FxHashMap<InstId, Debt>,
+pub(crate) struct Ledger {
+    pub paid: FxHashMap<InstId, Debt>,
     orderings: FxHashMap<InstId, Ordering>,
     /// The writes and branches before which all loads are ordered.
     fenced: FxHashSet<InstId>,
     /// The reads that later writes wait for, and whether a fake branch sees to that.
     awaited: FxHashMap<InstId, bool>,
     pinned: FxHashSet<BlockId>,
-    survey: Survey,
-    exposed_in_format_1: OnceCell<FxHashSet<InstId>>,
+    pub survey: Survey,
     pub effects: AddedEffects,
 }
 
 /// What a function does now that it did not before.
 #[derive(Default)]
-pub(super) struct AddedEffects {
+pub(crate) struct AddedEffects {
     pub synchronises: bool,
     /// It has a new ordering, fence or `asm`, any of which LLVM counts as a use of all memory.
     pub uses_memory: bool,
@@ -43,10 +40,16 @@ pub(super) struct AddedEffects {
 const NONE: Debt = Debt { write: false, read: false, barrier: false };
 const ALL: Debt = Debt { write: true, read: true, barrier: true };
 
+pub(crate) fn check_mode(mapping: &Mapping, edit: &Edit) -> Result<(), Fault> {
+    let fits =
+        matches!(edit, Edit::Barrier(_)) || matches!(edit, Edit::Strong(_)) == (mapping.stores == Stores::Strong);
+    require(fits, "the edit does not fit the mode for stores")
+}
+
 impl FunctionChecker<'_> {
     /// What lowering still owes an instruction.
     pub fn debt(&self, inst: InstId) -> Debt {
-        self.mapping.map_or(NONE, |mapping| self.owed(&mapping, inst).0)
+        self.mapping.map_or(NONE, |mapping| self.procedure.debt(self, &mapping, inst))
     }
 
     /// Whether accepted edits have shown that all loads before an instruction are ordered.
@@ -59,26 +62,20 @@ impl FunctionChecker<'_> {
         self.ledger.awaited.contains_key(&read)
     }
 
-    fn owed(&self, mapping: &Mapping, inst: InstId) -> (Debt, Protection) {
+    pub(super) fn owed(&self, mapping: &Mapping, inst: InstId) -> (Debt, Protection) {
         let (facts, ledger) = (&self.facts, &self.ledger);
         let (module, function, body) = (facts.module, facts.function, facts.body());
         let mut protection = Protection::default();
         if body.block_of(inst).is_none() {
             return (NONE, protection);
         }
-        let is_exposed = || {
-            let exposed =
-                || function.body.iter().flat_map(|it| released_pairing::exposed(module, function, it)).collect();
-            facts.context.is_format_1() && ledger.exposed_in_format_1.get_or_init(exposed).contains(&inst)
-        };
-        let mut debt = mapping.debt(module, body, inst, is_exposed);
+        let mut debt = mapping.debt(module, body, inst, || false);
         match &body[inst].op {
             Op::Call(call) if debt != NONE && unlowerable(module, function, body, call).is_some() => debt = NONE,
-            _ if facts.context.is_format_1() => protection.barrier_before = debt.barrier,
             op if is_atomic(op) => {
                 let will_branch = debt.read && mapping.stores == Stores::Release && mapping.fake_branch.is_some();
                 let is_branched = ledger.awaited.get(&inst).copied().unwrap_or(will_branch);
-                protection = ledger.survey.protection(mapping, facts, inst, is_branched);
+                protection = self.procedure.protection(self, mapping, inst, is_branched);
                 let is_fence = |inst: InstId| matches!(body[inst].op, Op::Fence { single_thread: false, .. });
                 let is_fenced = protection.fence.is_some() || body.previous(inst).is_some_and(is_fence);
                 debt.write &= !(self.releases_by_fence(mapping, inst) && is_fenced);
@@ -86,10 +83,13 @@ impl FunctionChecker<'_> {
             }
             _ => {}
         }
-        let paid = ledger.paid.get(&inst).unwrap_or(&NONE);
-        let (write, read, barrier) =
-            (debt.write && !paid.write, debt.read && !paid.read, debt.barrier && !paid.barrier);
-        (Debt { write, read, barrier }, protection)
+        (self.unpaid(inst, debt), protection)
+    }
+
+    /// The part of `debt` that no edit has paid yet.
+    pub(crate) fn unpaid(&self, inst: InstId, debt: Debt) -> Debt {
+        let paid = self.ledger.paid.get(&inst).unwrap_or(&NONE);
+        Debt { write: debt.write && !paid.write, read: debt.read && !paid.read, barrier: debt.barrier && !paid.barrier }
     }
 
     /// On Power, a `cmpxchg` that itself released would have its barrier within the reservation.
@@ -98,17 +98,15 @@ impl FunctionChecker<'_> {
         matches!(&facts.body()[inst].op, Op::CmpXchg { access, .. } if is_word(facts, access))
             && mapping.target == Target::Power
             && mapping.knows_code_generator(facts.module)
-            && !facts.context.is_format_1()
     }
 
-    pub(super) fn lower(&mut self, mapping: Mapping, edit: &Edit, inst: InstId) -> Result<(), Fault> {
-        let fits =
-            matches!(edit, Edit::Barrier(_)) || matches!(edit, Edit::Strong(_)) == (mapping.stores == Stores::Strong);
-        require(fits, "the edit does not fit the mode for stores")?;
-        if edit.clone().released().is_none() {
-            require(!self.facts.context.is_format_1(), "format 1 has no such edit")?;
-            require(mapping.fake_branch.is_some(), "this saving needs the target's own triple")?;
-        }
+    pub(crate) fn lower(&mut self, mapping: Mapping, edit: &Edit, inst: InstId) -> Result<(), Fault> {
+        check_mode(&mapping, edit)?;
+        let needs_assembler = matches!(
+            edit,
+            Edit::Ordered { .. } | Edit::Awaited(_) | Edit::AwaitedLoad(_) | Edit::BranchOnLoad(_) | Edit::Fence(_)
+        );
+        require(!needs_assembler || mapping.fake_branch.is_some(), "this saving needs the target's own triple")?;
         match edit {
             Edit::AwaitedLoad(_) | Edit::BranchOnLoad(_) => {
                 self.start_at(inst)?;
@@ -129,7 +127,6 @@ impl FunctionChecker<'_> {
     fn pay(&mut self, mapping: Mapping, edit: &Edit, inst: InstId) -> Result<(), Fault> {
         let (debt, protection) = self.owed(&mapping, inst);
         require(debt != NONE, "the instruction is not an atomic write that needs lowering")?;
-        let access = self.facts.body()[inst].op.access().copied();
         let mut paid = self.ledger.paid.get(&inst).copied().unwrap_or(NONE);
 
         match edit {
@@ -164,19 +161,12 @@ impl FunctionChecker<'_> {
                 (paid.write, paid.read) = (true, true);
             }
             Edit::Private(_) => {
-                let private =
-                    access.is_some_and(|access| self.facts.is_always_private(self.facts.origin(access.pointer)));
-                require(private && self.start_at(inst).is_ok(), "another thread may reach the location")?;
-                paid = Debt { barrier: paid.barrier || self.facts.context.is_format_1(), ..ALL };
+                self.check_private(inst)?;
+                paid = Debt { barrier: paid.barrier, ..ALL };
             }
-            Edit::Fenced { invariant, .. } if debt.write || self.facts.context.is_format_1() => {
-                let rule = Fenced { facts: &self.facts, target: mapping.target, known: &|store| self.is_fenced(store) };
-                require(rule.is_single_store(inst), "only a store of one machine word can rely on a fence")?;
-                sweep(&rule, self.start_at(inst)?, invariant.iter().map(|&block| (block, ())), &self.fuel)?;
-                self.ledger.fenced.insert(inst);
-                if !self.facts.context.is_format_1() {
-                    self.keep_in_place(inst);
-                }
+            Edit::Fenced { invariant, .. } if debt.write => {
+                self.check_fenced(&mapping, inst, invariant)?;
+                self.keep_in_place(inst);
                 // No load comes near enough to be paired, and a relaxed store need not keep stores back.
                 paid = ALL;
             }
@@ -195,7 +185,26 @@ impl FunctionChecker<'_> {
         Ok(())
     }
 
-    fn branch(&mut self, mapping: Mapping, read: InstId) -> Result<(), Fault> {
+    pub(crate) fn check_private(&self, write: InstId) -> Result<(), Fault> {
+        let access = self.facts.body()[write].op.access();
+        let private = access.is_some_and(|access| self.facts.is_always_private(self.facts.origin(access.pointer)));
+        require(private && self.start_at(write).is_ok(), "another thread may reach the location")
+    }
+
+    pub(crate) fn check_fenced(
+        &mut self,
+        mapping: &Mapping,
+        store: InstId,
+        invariant: &[BlockId],
+    ) -> Result<(), Fault> {
+        let rule = Fenced { facts: &self.facts, target: mapping.target, known: &|store| self.is_fenced(store) };
+        require(rule.is_single_store(store), "only a store of one machine word can rely on a fence")?;
+        sweep(&rule, self.start_at(store)?, invariant.iter().map(|&block| (block, ())), &self.fuel)?;
+        self.ledger.fenced.insert(store);
+        Ok(())
+    }
+
+    pub(crate) fn branch(&mut self, mapping: Mapping, read: InstId) -> Result<(), Fault> {
         let branch = mapping.fake_branch.ok_or(Fault::Other("a fake branch needs the target's own triple"))?;
         self.add_effect(Change::AddFakeBranch(read, branch));
         self.ledger.awaited.insert(read, true);
@@ -217,7 +226,7 @@ impl FunctionChecker<'_> {
     }
 
     /// LLVM's schedulers move loads past an unordered store. Monotonic is the same instruction.
-    fn keep_in_place(&mut self, write: InstId) {
+    pub(crate) fn keep_in_place(&mut self, write: InstId) {
         if self.facts.body()[write].op.access().is_some_and(|access| access.ordering == Ordering::Unordered) {
             self.add_effect(Change::SetOrdering(write, Ordering::Monotonic));
         }
@@ -259,7 +268,7 @@ impl FunctionChecker<'_> {
     }
 
     /// Adds acquire, or else release, to an instruction that lacks it.
-    fn raise(&mut self, inst: InstId, acquire: bool) {
+    pub(crate) fn raise(&mut self, inst: InstId, acquire: bool) {
         let (module, body, effects) = (self.facts.module, self.facts.body(), &mut self.ledger.effects);
         (effects.synchronises, effects.uses_memory) = (true, true);
         let op = &body[inst].op;

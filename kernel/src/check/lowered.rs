@@ -17,9 +17,8 @@ use super::{CheckedFunction, Checker, Fault, FunctionChecker, Refusal, Unlowered
 use crate::certificate::Target;
 use crate::certificate::v2::Pass;
 use crate::change::{Action, Change};
-use crate::facts::{Touch, callee_id, calls};
+use crate::facts::Touch;
 use crate::ir::*;
-use crate::rules::lowering::unlowerable::SANITIZED;
 use crate::rules::lowering::{Debt, LibraryWrite, is_atomic};
 
 /// What lowering has left of one function.
@@ -27,7 +26,7 @@ use crate::rules::lowering::{Debt, LibraryWrite, is_atomic};
 pub(super) struct Lowered {
     unpaid: Option<InstId>,
     places: Vec<(InstId, &'static str)>,
-    effects: AddedEffects,
+    pub effects: AddedEffects,
 }
 
 impl FunctionChecker<'_> {
@@ -90,11 +89,8 @@ impl Checker<'_> {
                     &unedited
                 }
             };
-            // Format 1 passed over these in silence.
-            let is_hidden = self.context.is_format_1() && lowered.places.iter().any(|&(_, what)| what == SANITIZED);
-            let hidden =
-                is_hidden.then_some(Fault::Other("a write that ThreadSanitizer made a call is left unlowered"));
-            if let Some(fault) = lowered.unpaid.map(Fault::Unlowered).or(hidden) {
+            let unlisted = || lowered.places.iter().find_map(|&(_, what)| self.procedure.admit_place(what).err());
+            if let Some(fault) = lowered.unpaid.map(Fault::Unlowered).or_else(unlisted) {
                 return Err(Refusal {
                     pass: Some(Pass::Lower),
                     function: Some(function.name.clone()),
@@ -106,41 +102,31 @@ impl Checker<'_> {
         }
         Ok(unlowered)
     }
+}
 
-    pub(super) fn withdrawn_by_lowering(
-        &self,
-        checked: &BTreeMap<FunctionId, CheckedFunction>,
-    ) -> Vec<(FunctionId, Action)> {
-        let module = self.context.module;
-        let raised = || checked.values().flat_map(|it| it.lowered.effects.raised.iter().copied());
-        let those = |holds: fn(&AddedEffects) -> bool| {
-            let functions = checked.values().filter(|it| holds(&it.lowered.effects)).map(|it| it.id);
-            functions.chain(raised().map(|(callee, _)| callee)).collect::<Vec<_>>()
-        };
-        let mut synchronising = those(|effects| effects.synchronises);
-        if self.context.is_format_1() {
-            // It took `nosync` from each library function that such a function calls, raised or not.
-            let calls = synchronising.iter().flat_map(|&function| calls(&module.functions[function]));
-            let calls = calls.filter(|(_, call)| LibraryWrite::of(module, call).is_some());
-            synchronising.extend(calls.filter_map(|(_, call)| callee_id(module, call)).collect::<Vec<_>>());
-        }
-        let nosync =
-            stale_attributes(module, synchronising, |it| module.attributes[it.function].has(Attribute::NoSync));
-        let mut actions: Vec<_> = nosync.into_iter().map(|(id, site)| (id, Change::DropNoSync(site).into())).collect();
-        if !self.context.is_format_1() {
-            let limits_memory = |list: &AttributeList| {
-                let attributes = &module.attributes[list.function];
-                attributes.memory.is_some() || attributes.unmodelled.contains(&"speculatable")
-            };
-            let memory = stale_attributes(module, those(|effects| effects.uses_memory), limits_memory);
-            actions.extend(memory.into_iter().map(|(id, site)| (id, Action::DropMemory(site))));
-            let has_range = |&(callee, parameter): &(FunctionId, usize)| {
-                let attributes = module.functions[callee].attributes.parameters.get(parameter);
-                attributes.is_some_and(|&it| module.attributes[it].unmodelled.contains(&"range"))
-            };
-            actions
-                .extend(raised().filter(has_range).map(|(callee, parameter)| (callee, Action::DropRange(parameter))));
-        }
-        actions
-    }
+/// Where `nosync` must go, given the functions that now synchronise.
+pub(crate) fn stale_nosync(module: &Module, synchronising: Vec<FunctionId>) -> Vec<(FunctionId, Action)> {
+    let places = stale_attributes(module, synchronising, |it| module.attributes[it.function].has(Attribute::NoSync));
+    places.into_iter().map(|(id, site)| (id, Change::DropNoSync(site).into())).collect()
+}
+
+pub(super) fn withdrawals(module: &Module, effects: &[(FunctionId, &AddedEffects)]) -> Vec<(FunctionId, Action)> {
+    let raised = || effects.iter().flat_map(|(_, effects)| effects.raised.iter().copied());
+    let those = |holds: fn(&AddedEffects) -> bool| {
+        let functions = effects.iter().filter(|(_, effects)| holds(effects)).map(|&(id, _)| id);
+        functions.chain(raised().map(|(callee, _)| callee)).collect::<Vec<_>>()
+    };
+    let mut actions = stale_nosync(module, those(|effects| effects.synchronises));
+    let limits_memory = |list: &AttributeList| {
+        let attributes = &module.attributes[list.function];
+        attributes.memory.is_some() || attributes.unmodelled.contains(&"speculatable")
+    };
+    let memory = stale_attributes(module, those(|effects| effects.uses_memory), limits_memory);
+    actions.extend(memory.into_iter().map(|(id, site)| (id, Action::DropMemory(site))));
+    let has_range = |&(callee, parameter): &(FunctionId, usize)| {
+        let attributes = module.functions[callee].attributes.parameters.get(parameter);
+        attributes.is_some_and(|&it| module.attributes[it].unmodelled.contains(&"range"))
+    };
+    actions.extend(raised().filter(has_range).map(|(callee, parameter)| (callee, Action::DropRange(parameter))));
+    actions
 }

@@ -9,10 +9,9 @@ mod forward;
 mod lower;
 mod lowered;
 mod peel;
+mod procedure;
 mod promises;
 mod region;
-#[path = "../legacy/checker.rs"]
-mod released;
 mod replay;
 mod sink;
 mod ssa;
@@ -21,23 +20,28 @@ mod supplies;
 mod values;
 
 use std::fmt;
+use std::sync::OnceLock;
 
 pub use conclusion::{Conclusion, UnloweredPlace};
+pub(crate) use lower::{AddedEffects, check_mode};
+pub(crate) use lowered::stale_nosync;
 pub use peel::Originals;
-pub use released::Rejection;
+pub(crate) use procedure::Procedure;
+pub(crate) use promises::atomic_writes_before_cover;
+pub(crate) use region::Region;
 pub use replay::Script;
 
+pub use crate::legacy::Rejection;
+
 use crate::certificate::v2::{Edit, Options, Pass};
-use crate::certificate::{self, Format};
 use crate::change::Actions;
-use crate::facts::{Context, Facts, Location};
+use crate::facts::{Context, Facts, Location, Premises};
 use crate::ir::*;
 use crate::rules::lowering::Mapping;
 use crate::rules::lowering::unlowerable::Writers;
 use crate::rules::{Fuel, Obstacle, Start};
 use lower::Ledger;
 use lowered::Lowered;
-use promises::Promises;
 
 /// What is wrong with an edit.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -48,7 +52,7 @@ pub enum Fault {
     MissingBlock(BlockId),
     #[error("the invariant is too weak at {0}")]
     TooWeak(BlockId),
-    #[error("the invariant lists a block twice, or one outside the edit's region")]
+    #[error("the invariant lists a block twice, or one that cannot run")]
     SpareBlock,
     #[error("the invariant has the wrong value at {0}")]
     WrongValue(BlockId),
@@ -62,7 +66,7 @@ pub enum Fault {
     Other(&'static str),
 }
 
-fn require(condition: bool, otherwise: &'static str) -> Result<(), Fault> {
+pub(crate) fn require(condition: bool, otherwise: &'static str) -> Result<(), Fault> {
     if condition { Ok(()) } else { Err(Fault::Other(otherwise)) }
 }
 
@@ -107,30 +111,39 @@ pub struct Checker<'a> {
     pub mapping: Option<Mapping>,
     writers: Writers,
     passes: Vec<Pass>,
-    /// Present if the caller knows only the types of format 1.
-    released: Option<released::Released<'a>>,
+    procedure: Box<dyn Procedure>,
+    /// Present if the caller can record only the edits that [`crate::certificate::Edit`] has.
+    pub(crate) adapter: Option<Adapter<'a>>,
+}
+
+/// The state of the released interface.
+pub(crate) struct Adapter<'a> {
+    pub options: Options,
+    pub passes: Vec<crate::certificate::Pass>,
+    /// Steps do not say their format. This takes over once some have been seen that hold only in an older one.
+    pub older: OnceLock<Box<Checker<'a>>>,
 }
 
 impl<'a> Checker<'a> {
-    pub fn for_format(module: &'a Module, options: &Options, format: Format) -> Self {
-        let certificate::v2::Options { target, stores, ref passes } = *options;
+    pub(crate) fn with(
+        module: &'a Module,
+        options: &Options,
+        premises: Box<dyn Premises>,
+        procedure: Box<dyn Procedure>,
+    ) -> Self {
         Self {
-            context: Context::for_format(module, format, !passes.is_empty()),
-            mapping: Mapping::new(module, &certificate::Options { target, stores, passes: Vec::new() }),
+            context: Context::with_premises(module, premises, !options.passes.is_empty()),
+            mapping: Mapping::of(module, options.target, options.stores),
             writers: Writers::new(module),
             passes: options.steps().collect(),
-            released: None,
+            procedure,
+            adapter: None,
         }
     }
 
     /// The pass of each step.
     pub fn steps(&self) -> &[Pass] {
         &self.passes
-    }
-
-    /// Whether the caller can only record the kinds of edit that format 1 has.
-    pub fn keeps_to_released_edits(&self) -> bool {
-        self.released.is_some()
     }
 
     /// None for a declaration.
@@ -142,14 +155,15 @@ impl<'a> Checker<'a> {
             passes: &self.passes,
             mapping: self.mapping,
             writers: &self.writers,
-            reason_to_leave: self.context.reason_to_leave(function).or(facts.reason_to_leave()),
+            procedure: &*self.procedure,
+            reason_to_leave: self.context.reason_to_leave(function).or_else(|| self.procedure.reason_to_leave(&facts)),
             facts,
             step: 0,
             fuel: Fuel::new(0),
             changes: Actions::default(),
             changes_in_facts: 0,
             ledger: Ledger::default(),
-            promises: Promises::default(),
+            breaks_initializes: false,
             originals: Originals::default(),
             tallies: vec![Tally::default(); self.passes.len()],
         })
@@ -157,20 +171,21 @@ impl<'a> Checker<'a> {
 }
 
 pub struct FunctionChecker<'a> {
-    id: FunctionId,
-    facts: Facts<'a>,
+    pub(crate) id: FunctionId,
+    pub(crate) facts: Facts<'a>,
+    procedure: &'a dyn Procedure,
     passes: &'a [Pass],
     mapping: Option<Mapping>,
     writers: &'a Writers,
     reason_to_leave: Option<&'static str>,
     step: usize,
     fuel: Fuel,
-    changes: Actions,
+    pub(crate) changes: Actions,
     /// How many of the changes had been made when the facts were derived.
     changes_in_facts: usize,
-    ledger: Ledger,
-    promises: Promises,
-    originals: Originals,
+    pub(crate) ledger: Ledger,
+    breaks_initializes: bool,
+    pub(crate) originals: Originals,
     tallies: Vec<Tally>,
 }
 
@@ -178,6 +193,8 @@ pub struct CheckedFunction {
     id: FunctionId,
     changes: Actions,
     lowered: Lowered,
+    /// What is wrong with the code that the edits leave, as a whole.
+    fault: Option<Fault>,
     breaks_initializes: bool,
     pub originals: Originals,
     tallies: Vec<Tally>,
@@ -217,11 +234,15 @@ impl<'a> FunctionChecker<'a> {
     }
 
     pub fn finish(mut self) -> CheckedFunction {
+        let lowered = self.close_ledger();
+        let is_optimised = self.passes.iter().zip(&self.tallies).any(|(&pass, it)| pass != Pass::Lower && it.edits > 0);
+        let fault = is_optimised.then(|| self.procedure.mend_shapes(&mut self)).and_then(Result::err);
         CheckedFunction {
             id: self.id,
-            lowered: self.close_ledger(),
+            lowered,
+            fault,
             changes: self.changes,
-            breaks_initializes: self.promises.breaks_initializes,
+            breaks_initializes: self.breaks_initializes,
             originals: self.originals,
             tallies: self.tallies,
         }
@@ -262,7 +283,7 @@ impl<'a> FunctionChecker<'a> {
                 | BranchOnLoad(inst)
                 | Fence(inst),
                 Some(mapping),
-            ) if self.step + 1 == self.passes.len() => self.lower(mapping, edit, *inst).map(|()| false),
+            ) if self.step + 1 == self.passes.len() => self.procedure.lower(self, mapping, edit, *inst).map(|()| false),
             _ => Err(Fault::Other("this pass cannot make that kind of edit")),
         }
     }

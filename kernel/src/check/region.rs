@@ -6,12 +6,12 @@ use super::Fault;
 use crate::ir::*;
 use crate::rules::{Fuel, Rule, Start, Step, Walk, neighbours, walk};
 
-/// The walk from the start, then one for each block of the invariant.
-pub(super) type Region<Need> = Vec<(Start, Walk<Need>)>;
+/// The walk from the start, then one for each block that it enters.
+pub(crate) type Region<Need> = Vec<(Start, Walk<Need>)>;
 
 /// Each block is walked once, with the need that the invariant claims for it.
-/// Every block of the invariant must be entered, so each lies on a path to or from the start.
-pub(super) fn sweep<R: Rule>(
+/// A claim about a block that is never entered is passed over, so that a sharper fact may end a stored walk sooner.
+pub(crate) fn sweep<R: Rule>(
     rule: &R,
     start: Start,
     invariant: impl ExactSizeIterator<Item = (BlockId, R::Need)>,
@@ -21,6 +21,9 @@ pub(super) fn sweep<R: Rule>(
     fuel.burn(claimed)?;
     let mut claims: FxHashMap<BlockId, (R::Need, bool)> =
         invariant.map(|(block, need)| (block, (need, false))).collect();
+    if claims.len() != claimed || !claims.keys().all(|&block| rule.facts().cfg().place(block).is_some()) {
+        return Err(Fault::SpareBlock);
+    }
     let mut pending = vec![(start, R::Need::default())];
     let mut region = Vec::with_capacity(claimed + 1);
     while let Some((start, need)) = pending.pop() {
@@ -38,7 +41,7 @@ pub(super) fn sweep<R: Rule>(
             }
         }
     }
-    if region.len() == claimed + 1 { Ok(region) } else { Err(Fault::SpareBlock) }
+    Ok(region)
 }
 
 pub(super) fn crossed_atomic<Need>(region: &Region<Need>) -> bool {

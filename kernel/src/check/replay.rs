@@ -10,8 +10,8 @@ use crate::ir::*;
 
 /// The edits of one function, step by step.
 pub struct Script<'a> {
-    pub(super) function: FunctionId,
-    pub(super) steps: Vec<(usize, Cow<'a, [Edit]>)>,
+    pub(crate) function: FunctionId,
+    pub(crate) steps: Vec<(usize, Cow<'a, [Edit]>)>,
 }
 
 impl Checker<'_> {
@@ -25,8 +25,8 @@ impl Checker<'_> {
         if steps.iter().filter(|step| step.pass != Pass::Lower).count() > MAX_PASSES {
             return reject(None, None, "there are more steps than a run can have");
         }
-        if self.context.is_format_1() && steps.iter().any(|step| step.pass.released().is_none()) {
-            return reject(None, None, "format 1 has no such pass");
+        if !steps.iter().all(|step| self.procedure.has_pass(step.pass)) {
+            return reject(None, None, "the certificate's format has no such pass");
         }
         let mut scripts: BTreeMap<FunctionId, Vec<_>> = BTreeMap::new();
         for (position, step) in steps.iter().enumerate() {

@@ -14,7 +14,7 @@ impl FunctionChecker<'_> {
         let (start, location) = self.plain_access(store, Use::Write)?;
         let claims = invariant.iter().map(|claim| (claim.block, claim.state));
         let region = sweep(&Dead { facts: &self.facts, store, location }, start, claims, &self.fuel)?;
-        self.mind_initializes(&location, &region)?;
+        self.procedure.mind_initializes(self, &location, &region)?;
         self.remove_store(store);
         Ok(crossed_atomic(&region))
     }
@@ -34,8 +34,7 @@ impl FunctionChecker<'_> {
             "a source has another type",
         )?;
         require(
-            self.facts.context.is_format_1()
-                || flow.sources.iter().all(|&(source, _)| self.facts.keeps_type(source, store)),
+            flow.sources.iter().all(|&(source, _)| self.facts.keeps_type(source, store)),
             "the store may give its bytes a new type",
         )?;
         self.remove_store(store);

@@ -57,7 +57,9 @@ impl Claim<'_> {
         // Round a cycle the access itself may be the source, and then it gives what it is being shown to hold.
         let carried =
             |source| if source == Source::Access(self.access) { Ok(value) } else { self.carried(&rule, source) };
-        let at_exit = self.invariant.iter().map(|known| Ok((known.block, carried(known.value)?)));
+        let entered: FxHashSet<BlockId> = region[1..].iter().map(|(start, _)| start.block()).collect();
+        let claims = self.invariant.iter().filter(|known| entered.contains(&known.block));
+        let at_exit = claims.map(|known| Ok((known.block, carried(known.value)?)));
         let at_exit: FxHashMap<BlockId, Carried> = at_exit.collect::<Result<_, Fault>>()?;
 
         let crossed_atomic = crossed_atomic(&region);

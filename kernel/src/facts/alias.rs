@@ -118,7 +118,7 @@ impl Facts<'_> {
         let fit_together = if address.root.base == location.address.root.base {
             tbaa::has_room_for(self.module, first, second, distance)
                 || tbaa::has_room_for(self.module, second, first, distance.wrapping_neg())
-                // A summary of format 1 has tags, but no offset for an indexed access.
+                // An access whose place is unknown may be to an array.
                 || (touch.extent.is_none() && tbaa::has_array(self.module, second))
         } else {
             (first.base == first.access) != (second.base == second.access)
@@ -129,18 +129,18 @@ impl Facts<'_> {
     /// Whether `store` leaves its bytes the type that they had at `source`. Reading and writing them back as bytes is how
     /// a program changes their type, and is then all that keeps differently typed accesses in order.
     pub fn keeps_type(&self, source: InstId, store: InstId) -> bool {
-        matches!(self.body[source].op, Op::Store { .. }) || !self.is_bytewise(self.tag(store))
+        matches!(self.body[source].op, Op::Store { .. }) || !self.context.premises.may_retype(self, store)
     }
 
     /// Whether an access may be to memory of any type, in a module that tells types apart.
-    fn is_bytewise(&self, tag: Option<TbaaTag>) -> bool {
+    pub(super) fn is_bytewise(&self, tag: Option<TbaaTag>) -> bool {
         !self.module.tbaa_types.is_empty() && tag.is_none_or(|tag| tbaa::is_char(self.module, tag.access))
     }
 
     /// Whether `pointer` is an element of an array that starts after the location, in the same structure.
     fn lies_above(&self, mut pointer: Value, location: &Location) -> bool {
         let Address { root, offset } = location.address;
-        let (Some(size), false) = (location.size, root.is_indexed() || self.context.is_format_1()) else {
+        let (Some(size), false) = (location.size, root.is_indexed()) else {
             return false;
         };
         // With `nuw`, no step goes down.

@@ -1,21 +1,20 @@
 //! What is known of a module's functions from the outside: their names, attributes and summaries.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::Mutex;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use enumset::EnumSet;
-use rustc_hash::FxHashSet;
 
 use super::cfg::postorder;
 use super::library::Known;
+use super::premises::{Premises, Today};
 use super::summary::Summary;
-use super::{Derived, Facts, Library, Origin, library};
-use crate::certificate::Format;
+use super::{Derived, Facts, Library};
 use crate::ir::*;
 
 pub struct Context<'a> {
     pub module: &'a Module,
-    format: Format,
+    pub(crate) premises: Box<dyn Premises>,
     libraries: PrimaryMap<FunctionId, Option<Known>>,
     summaries: SecondaryMap<FunctionId, Option<Summary>>,
     /// The facts behind each summary, until the function's checker takes them.
@@ -23,25 +22,23 @@ pub struct Context<'a> {
     /// The functions that may do more than their bodies, and so their inferred attributes, say.
     instrumented: EntitySet<FunctionId>,
     defines_returns_twice: bool,
-    compared_variables: OnceLock<FxHashSet<ConstId>>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(module: &'a Module) -> Self {
-        Self::for_format(module, Format::CURRENT, true)
+        Self::with_premises(module, Box::new(Today), true)
     }
 
     /// Summarises callees before their callers. A recursive call finds no summary, and goes by its attributes.
-    pub(crate) fn for_format(module: &'a Module, format: Format, with_summaries: bool) -> Self {
+    pub(crate) fn with_premises(module: &'a Module, premises: Box<dyn Premises>, with_summaries: bool) -> Self {
         let mut context = Self {
             module,
-            format,
-            libraries: module.functions.values().map(|function| library::classify(module, function, format)).collect(),
+            libraries: module.functions.values().map(|function| premises.classify(module, function)).collect(),
             summaries: SecondaryMap::new(),
             kept: module.functions.keys().map(|_| Mutex::default()).collect(),
-            instrumented: instrumented(module, format),
+            instrumented: instrumented(module, &*premises),
             defines_returns_twice: false,
-            compared_variables: OnceLock::new(),
+            premises,
         };
         context.defines_returns_twice = module.definitions().any(|(id, ..)| context.returns_twice(id));
         if !with_summaries {
@@ -53,7 +50,7 @@ impl<'a> Context<'a> {
             let function = &module.functions[id];
             if let Some(body) = &function.body
                 && function.linkage == Linkage::Exact
-                && (!body.notes.is_preemptible || format == Format::One)
+                && !context.premises.may_be_preempted(&body.notes)
                 && !context.instrumented.contains(id)
                 && context.reason_to_leave(function).is_none()
             {
@@ -72,27 +69,6 @@ impl<'a> Context<'a> {
 
     pub(super) fn take_derived(&self, id: FunctionId) -> Option<Derived> {
         self.kept[id].lock().ok()?.take().map(|derived| *derived)
-    }
-
-    pub(crate) fn is_format_1(&self) -> bool {
-        self.format == Format::One
-    }
-
-    /// For format 1: whether the module compares a pointer with an address in this variable.
-    pub(super) fn is_compared(&self, variable: Origin) -> bool {
-        let all = || {
-            let ops = self.module.definitions().flat_map(|(.., body)| body.insts().map(|inst| &body[inst].op));
-            let operands =
-                ops.filter_map(|op| if let Op::Compare { left, right, .. } = *op { Some([left, right]) } else { None });
-            let whole = |&part: &ConstId| match self.module.constants[part].kind {
-                ConstantKind::Offset { base, .. } => Some(base),
-                _ => None,
-            };
-            let constants =
-                operands.flatten().filter_map(|it| if let Value::Constant(it) = it { Some(it) } else { None });
-            constants.flat_map(|constant| std::iter::successors(Some(constant), whole)).collect()
-        };
-        matches!(variable, Origin::Global(it) if self.compared_variables.get_or_init(all).contains(&it))
     }
 
     /// Why a function must be neither optimised nor summarised.
@@ -164,7 +140,7 @@ impl<'a> Context<'a> {
         self.attributes_at(call, |list| Some(list.function)).map(|attributes| attributes.flags).sum()
     }
 
-    pub(super) fn result_flags(&self, call: &Call) -> EnumSet<Attribute> {
+    pub(crate) fn result_flags(&self, call: &Call) -> EnumSet<Attribute> {
         self.attributes_at(call, |list| Some(list.result)).map(|attributes| attributes.flags).sum()
     }
 
@@ -184,10 +160,9 @@ impl<'a> Context<'a> {
 }
 
 /// The functions to which the code generator may add an effect, and all that call them by name.
-fn instrumented(module: &Module, format: Format) -> EntitySet<FunctionId> {
-    let least = if format == Format::One { AddedCode::Hook } else { AddedCode::Unknown };
+fn instrumented(module: &Module, premises: &dyn Premises) -> EntitySet<FunctionId> {
     let mut pending: Vec<_> =
-        module.definitions().filter(|(.., body)| body.notes.added_code >= least).map(|(id, ..)| id).collect();
+        module.definitions().filter(|(.., body)| premises.may_add_code(&body.notes)).map(|(id, ..)| id).collect();
     let mut callers: SecondaryMap<FunctionId, Vec<FunctionId>> = SecondaryMap::new();
     for (caller, function) in module.functions.iter().filter(|_| !pending.is_empty()) {
         calls(function).filter_map(|(_, call)| direct(call)).for_each(|callee| callers[callee].push(caller));
@@ -213,7 +188,7 @@ pub(crate) fn callee_id(module: &Module, call: &Call) -> Option<FunctionId> {
     })
 }
 
-pub(super) fn direct(call: &Call) -> Option<FunctionId> {
+pub(crate) fn direct(call: &Call) -> Option<FunctionId> {
     let Callee::Direct(function) = call.callee else { return None };
     Some(function)
 }

@@ -1,6 +1,5 @@
 //! Functions that are known by name.
 
-use crate::certificate::Format;
 use crate::ir::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +22,7 @@ pub enum Library {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Known {
+pub(crate) enum Known {
     Library(Library),
     Sync(SyncCall),
     /// Its name is reserved, and what it returns is no part of any variable.
@@ -33,7 +32,7 @@ pub(super) enum Known {
 /// A call on a lock or a semaphore. It reads and writes that object, reads its deadline if it has one, and may set
 /// `errno`, as POSIX lets any function do. It counts as a release, like every atomic write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct SyncCall {
+pub(crate) struct SyncCall {
     /// Before it releases. It may then also block.
     pub acquires: bool,
     /// POSIX allows a cancellation point in it, where the thread ends whatever `nounwind` says.
@@ -46,7 +45,7 @@ const ALLOCATORS: [&str; 8] =
     ["malloc", "calloc", "realloc", "aligned_alloc", "memalign", "valloc", "strdup", "strndup"];
 const RUST_ALLOCATORS: [&str; 3] = ["__rust_alloc", "__rust_alloc_zeroed", "__rust_realloc"];
 
-pub(super) fn classify(module: &Module, function: &Function, format: Format) -> Option<Known> {
+pub(super) fn classify(module: &Module, function: &Function) -> Option<Known> {
     let name = function.name.as_str();
     if let Some(name) = name.strip_prefix("llvm.") {
         return intrinsic(name, function).map(Known::Library);
@@ -60,7 +59,7 @@ pub(super) fn classify(module: &Module, function: &Function, format: Format) -> 
     if ALLOCATORS.contains(&name) || RUST_ALLOCATORS.iter().any(|ending| name.ends_with(ending)) {
         return Some(Known::Allocator);
     }
-    sync_call(module, function, format).map(Known::Sync)
+    sync_call(module, function).map(Known::Sync)
 }
 
 fn intrinsic(intrinsic: &str, function: &Function) -> Option<Library> {
@@ -88,16 +87,12 @@ fn intrinsic(intrinsic: &str, function: &Function) -> Option<Library> {
 }
 
 /// C11's `mtx_` functions are not among these: a module does not say whether its language reserves their names.
-fn sync_call(module: &Module, function: &Function, format: Format) -> Option<SyncCall> {
+fn sync_call(module: &Module, function: &Function) -> Option<SyncCall> {
     let (object, operation) = function.name.rsplit_once('_')?;
-    let (object, posix) =
-        if (object, format) == ("mtx", Format::One) { ("pthread_mutex", false) } else { (object, true) };
     let (acquires, pointers, may_cancel) = match (object, operation) {
         ("pthread_mutex", "lock" | "trylock") => (true, 1, false),
         ("pthread_mutex", "timedlock") => (true, 2, false),
         ("pthread_mutex", "unlock") => (false, 1, false),
-        // A sharper fact could cut a stored witness short.
-        _ if format == Format::One => return None,
         ("pthread_spin", "lock" | "trylock") | ("pthread_rwlock", "tryrdlock" | "trywrlock") => (true, 1, false),
         ("pthread_rwlock", "rdlock" | "wrlock") | ("sem", "wait") => (true, 1, true),
         ("pthread_rwlock", "timedrdlock" | "timedwrlock") | ("sem", "timedwait") => (true, 2, true),
@@ -108,7 +103,7 @@ fn sync_call(module: &Module, function: &Function, format: Format) -> Option<Syn
     let kind = |ty: TypeId| module.types[ty].kind;
     let is_usual = function.parameter_types.len() == pointers
         && function.parameter_types.iter().all(|&ty| matches!(kind(ty), TypeKind::Pointer { .. }))
-        && (matches!(kind(function.result_type), TypeKind::Int { .. }) || (posix && format == Format::One));
+        && matches!(kind(function.result_type), TypeKind::Int { .. });
     is_usual.then(|| SyncCall { acquires, may_cancel, size: size_of(object, &module.triple) })
 }
 

@@ -11,6 +11,7 @@ mod events;
 mod library;
 mod objects;
 mod origin;
+mod premises;
 mod summary;
 mod tbaa;
 
@@ -24,12 +25,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use address::{Address, Root};
 pub use alias::{Interference, Location};
 pub use cfg::{Cfg, Place};
-pub(crate) use context::callee_id;
 pub use context::{Context, calls};
+pub(crate) use context::{callee_id, direct};
 pub use effects::{Behaviour, Touch};
 pub use events::Events;
+pub(crate) use library::Known;
 pub use library::Library;
+pub(crate) use objects::is_declared;
 pub use origin::Origin;
+pub(crate) use premises::{Premises, SMALLEST_ARENA, Today};
 
 use crate::ir::*;
 use origin::Rank;

@@ -51,13 +51,21 @@ impl Facts<'_> {
             Origin::Stack(_) | Origin::Heap(_) => true,
             Origin::Argument(index) => {
                 let parameter = self.parameter(index);
-                // C++ builds a returned object in place, and that place may be a variable.
-                let is_result = || parameter.unmodelled.contains(&"sret") && !self.context.is_format_1();
                 parameter.has(Attribute::ByValue)
-                    || (parameter.has(Attribute::NoAlias) && !self.derived.compared.contains(&origin) && !is_result())
+                    || (self.context.premises.is_own_object(parameter) && !self.is_compared(origin))
             }
             Origin::Unknown | Origin::Global(_) => false,
         }
+    }
+
+    /// Whether the address of a `noalias` argument may be compared with another object's.
+    pub(crate) fn is_compared(&self, origin: Origin) -> bool {
+        self.derived.compared.contains(&origin)
+    }
+
+    /// Whether a pointer to a local object gets out anywhere in the function.
+    pub(super) fn escapes(&self, origin: Origin) -> bool {
+        self.derived.escapes.contains_key(&origin)
     }
 
     /// Whether the object is local, and neither `inst` nor anything before it lets a pointer to it out.
@@ -69,7 +77,7 @@ impl Facts<'_> {
     /// Whether the function allocates the object and never lets a pointer to it out.
     pub fn is_always_private(&self, origin: Origin) -> bool {
         matches!(origin, Origin::Stack(_) | Origin::Heap(_))
-            && !self.derived.escapes.contains_key(&origin)
+            && !self.escapes(origin)
             && !self.derived.returned.contains(&origin)
     }
 
@@ -89,7 +97,7 @@ impl Facts<'_> {
         match &self.body[inst].op {
             _ if !self.is_pointer(Value::Inst(inst)) => Origin::Unknown,
             Op::Alloca { .. } => Origin::Stack(inst),
-            Op::Call(call) if self.allocates(call) => Origin::Heap(inst),
+            Op::Call(call) if self.context.premises.allocates(self, call) => Origin::Heap(inst),
             _ => {
                 let mut guess = Origin::Unknown;
                 self.for_each_parent(inst, |parent| {

@@ -79,8 +79,7 @@ impl Facts<'_> {
         };
         let placed = object == Some(address.root.base) && !address.root.is_indexed();
         let extent = touch.extent.filter(|_| placed).map(|(offset, size)| (offset.wrapping_add(address.offset), size));
-        // A callee may give memory a new type by a store that LLVM has since dropped, so its tags do not bind callers.
-        Some(Touch { pointer: object, extent, tag: touch.tag.filter(|_| self.context.is_format_1()), ..touch })
+        Some(Touch { pointer: object, extent, tag: self.context.premises.tag_for_callers(touch.tag), ..touch })
     }
 }
 

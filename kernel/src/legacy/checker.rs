@@ -3,10 +3,13 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::{CheckedFunction, Checker, Fault, FunctionChecker, Refusal, Script, Tally};
-use crate::certificate::{Edit, Format, Options, Pass, Step, v2};
+use super::Format;
+use super::types::{Edit, Options, Pass, Step};
+use crate::certificate::v2;
 use crate::change::Accepted;
+use crate::check::{Adapter, CheckedFunction, Checker, Fault, FunctionChecker, Refusal, Script, Tally};
 use crate::ir::Module;
+use crate::rules::lowering::Mapping;
 
 /// A fault, and as much of its place as applies.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,32 +34,40 @@ impl From<Refusal> for Rejection {
     }
 }
 
-pub(super) struct Released<'a> {
-    options: Options,
-    passes: Vec<Pass>,
-    /// Steps do not say their format. This takes over once some have been seen that hold only in format 1.
-    format_1: OnceLock<Box<Checker<'a>>>,
+impl Mapping {
+    /// None if the options ask for no lowering.
+    pub fn new(module: &Module, options: &Options) -> Option<Self> {
+        Self::of(module, options.target, options.stores)
+    }
 }
 
 impl<'a> Checker<'a> {
     pub fn new(module: &'a Module, options: &Options) -> Self {
-        let released =
-            Released { options: options.clone(), passes: options.steps().collect(), format_1: OnceLock::new() };
-        Self { released: Some(released), ..Self::for_format(module, &options.clone().into(), Format::CURRENT) }
+        let adapter =
+            Adapter { options: options.clone().into(), passes: options.steps().collect(), older: OnceLock::new() };
+        let mut checker = Self::for_format(module, &adapter.options, Format::CURRENT);
+        checker.adapter = Some(adapter);
+        checker
+    }
+
+    /// Whether the caller can only record the kinds of edit that format 1 has.
+    pub fn keeps_to_released_edits(&self) -> bool {
+        self.adapter.is_some()
     }
 
     /// The pass of each step, for a checker from [`Self::new`].
     pub fn passes(&self) -> &[Pass] {
-        self.released.as_ref().map_or(&[], |released| &released.passes)
+        self.adapter.as_ref().map_or(&[], |adapter| &adapter.passes)
     }
 
     /// See [`Self::sort`].
     pub fn scripts<'s>(&self, steps: &'s [Step]) -> Result<Vec<Script<'s>>, Rejection> {
         let steps: Vec<v2::Step> = steps.iter().cloned().map(Into::into).collect();
-        if let Some(released) = self.released.as_ref().filter(|_| !self.accepts(&steps)) {
-            let older = Self::for_format(self.context.module, &released.options.clone().into(), Format::One);
-            if older.accepts(&steps) {
-                released.format_1.get_or_init(|| Box::new(older));
+        if let Some(adapter) = self.adapter.as_ref().filter(|_| !self.accepts(&steps)) {
+            let formats = Format::ALL.into_iter().rev().skip(1);
+            let mut checkers = formats.map(|format| Self::for_format(self.context.module, &adapter.options, format));
+            if let Some(older) = checkers.find(|older| older.accepts(&steps)) {
+                adapter.older.get_or_init(|| Box::new(older));
             }
         }
         let owned = |script: Script| Script {
@@ -72,7 +83,7 @@ impl<'a> Checker<'a> {
     }
 
     fn in_force(&self) -> &Self {
-        self.released.as_ref().and_then(|released| released.format_1.get()).map_or(self, |older| older)
+        self.adapter.as_ref().and_then(|adapter| adapter.older.get()).map_or(self, |older| older)
     }
 
     /// See [`Self::run`].

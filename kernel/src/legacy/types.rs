@@ -1,9 +1,9 @@
-//! The types of format 1. Programs match on them exhaustively, so they cannot grow. They hold a format 2 certificate
-//! that uses no later pass or edit. The checker works on [`v2`] alone.
+//! The types of format 1. Programs match on them exhaustively, so they cannot grow. They hold any certificate that
+//! uses no later pass or edit. The checker works on [`v2`] alone.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Claim, Introduction, Known, Overwritten, Source, Stores, Target, named, v2};
+use crate::certificate::{Claim, Introduction, Known, Overwritten, Source, Stores, Target, named, v2};
 use crate::ir::{BlockId, FunctionId, InstId};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -15,7 +15,7 @@ pub fn is_demanded(facts: &Facts, load: InstId) -> bool {
     let body = facts.body();
     if facts.metadata(load).is_some_and(|metadata| metadata.noundef) {
         return true;
-    } else if facts.context.is_format_1() || facts.module.types[body[load].ty].kind == TypeKind::Composite {
+    } else if facts.module.types[body[load].ty].kind == TypeKind::Composite {
         return false;
     }
     let after = |&inst: &InstId| match body[inst].op {

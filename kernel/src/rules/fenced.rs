@@ -1,6 +1,6 @@
 //! Barrier savings: on every path to a relaxed store, a hardware fence follows the last load of shared memory.
 //!
-//! Format 1 has only this rule. [`super::Ordered`] sees more.
+//! It needs no knowledge of the target's assembler. [`super::Ordered`] does, and sees more.
 
 use super::lowering::is_word;
 use super::{Obstacle, Rule, Step, forbid};

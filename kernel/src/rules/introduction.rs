@@ -19,11 +19,11 @@ pub fn can_split(facts: &Facts, from: BlockId, to: BlockId) -> bool {
 pub fn can_introduce(facts: &Facts, location: &Location, from: BlockId, to: BlockId) -> bool {
     let ordinary = matches!(facts.type_of(location.access.pointer).kind, TypeKind::Pointer { address_space: 0, .. });
     // Even a load that is certain to run must not come before the store that initialises its location.
-    let initialised_here = !facts.context.is_format_1()
-        && (0..facts.function.parameter_types.len() as u32).any(|index| {
-            [Origin::Argument(index), Origin::Unknown].contains(&location.origin)
-                && facts.parameter(index).has(Attribute::Initializes)
-        });
+    let premises = &facts.context.premises;
+    let initialised_here = (0..facts.function.parameter_types.len() as u32).any(|index| {
+        (location.origin == Origin::Argument(index) || premises.may_be_based_on_arguments(location.origin))
+            && premises.is_written_first(facts.parameter(index))
+    });
     can_split(facts, from, to) && ordinary && !initialised_here && !facts.attributes().has(Attribute::Sanitize)
 }
 
@@ -36,8 +36,7 @@ pub fn can_speculate(facts: &Facts, location: &Location) -> bool {
     match location.origin {
         Origin::Stack(_) => true,
         Origin::Argument(index) => reads(|memory| memory.arguments) && is_readable(index),
-        // It may be based on any argument.
-        Origin::Unknown if !facts.context.is_format_1() => {
+        origin if facts.context.premises.may_be_based_on_arguments(origin) => {
             let is_pointer =
                 |&index: &u32| matches!(facts.type_of(Value::Argument(index)).kind, TypeKind::Pointer { .. });
             let mut pointers = (0..facts.function.parameter_types.len() as u32).filter(is_pointer);

@@ -12,6 +12,7 @@ mod forwarding;
 mod introduction;
 pub mod lowering;
 mod ordered;
+pub(crate) mod shapes;
 mod sinking;
 
 use std::cell::Cell;

@@ -28,7 +28,7 @@ const HARMLESS_STRINGS: &str = "alloc-family alloc-variant-zeroed approx-func-fp
     stack-protector-buffer-size stackrealign target-abi target-cpu target-features tune-cpu unsafe-fp-math \
     use-sample-profile warn-stack-size zero-call-used-regs";
 
-/// Prefixes. Only a format 1 certificate needs these told from the unknown.
+/// Prefixes. Only old certificates need these told from the unknown.
 const HOOKS: &str = "instrument-function- counting-function fentry-call function-instrument xray-instruction-threshold \
     patchable-function probe-stack split-stack";
 

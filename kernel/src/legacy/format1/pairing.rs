@@ -1,9 +1,9 @@
-//! Where a format 1 certificate must have a compiler barrier. [`super::pairing`] has the current rule, which sees more.
+//! Where a format 1 certificate must have a compiler barrier. Today's rule sees more.
 
 use rustc_hash::FxHashSet;
 
-use super::{callee, is_compiler_barrier};
 use crate::ir::*;
+use crate::rules::lowering::{callee, is_compiler_barrier};
 
 /// The atomic writes that may have a plain load on each side, and the RMWs that may have a plain store on each side.
 pub fn exposed(module: &Module, function: &Function, body: &Body) -> FxHashSet<InstId> {

@@ -7,8 +7,6 @@ mod awaited;
 mod library;
 mod pairing;
 pub(crate) mod protection;
-#[path = "../../legacy/format1/pairing.rs"]
-pub(crate) mod released_pairing;
 pub(crate) mod unlowerable;
 
 use std::borrow::Cow;
@@ -18,7 +16,7 @@ pub use awaited::{Awaited, PINS, awaited, is_word_load};
 pub use library::LibraryWrite;
 pub use unlowerable::unlowerable;
 
-use crate::certificate::{Options, Stores, Target};
+use crate::certificate::{Stores, Target};
 use crate::facts::{Facts, Library, callee_id};
 use crate::ir::*;
 
@@ -66,17 +64,17 @@ pub struct Debt {
 }
 
 impl Mapping {
-    /// None if the options ask for no lowering.
-    pub fn new(module: &Module, options: &Options) -> Option<Self> {
-        let native = Target::of_triple(&module.triple) == Some(options.target);
-        let (stores, fake_branch) = match options.target {
+    /// None if the target asks for no lowering.
+    pub(crate) fn of(module: &Module, target: Target, stores: Stores) -> Option<Self> {
+        let native = Target::of_triple(&module.triple) == Some(target);
+        let (stores, fake_branch) = match target {
             Target::None => return None,
             Target::X86_64 => (Stores::Strong, None),
-            Target::Armv8 => (options.stores, Some(ARMV8_BRANCH)),
-            Target::Power => (options.stores, Some(POWER_BRANCH)),
+            Target::Armv8 => (stores, Some(ARMV8_BRANCH)),
+            Target::Power => (stores, Some(POWER_BRANCH)),
         };
-        let pairs_accesses = options.target == Target::Armv8 && (native || module.triple.is_empty());
-        Some(Self { target: options.target, stores, fake_branch: fake_branch.filter(|_| native), pairs_accesses })
+        let pairs_accesses = target == Target::Armv8 && (native || module.triple.is_empty());
+        Some(Self { target, stores, fake_branch: fake_branch.filter(|_| native), pairs_accesses })
     }
 
     /// Whether the module is bound for the target's own code generator.
@@ -171,7 +169,7 @@ pub(crate) fn as_written<'a>(body: &Body, call: &'a Call) -> Cow<'a, Call> {
     }
 }
 
-fn callee<'a>(module: &'a Module, call: &Call) -> Option<&'a Function> {
+pub(crate) fn callee<'a>(module: &'a Module, call: &Call) -> Option<&'a Function> {
     Some(&module.functions[callee_id(module, call)?])
 }
 
@@ -185,7 +183,7 @@ pub(crate) fn is_word(facts: &Facts, access: &Access) -> bool {
     facts.module.types[access.ty].size.is_some_and(|size| size <= word.min(access.align()))
 }
 
-fn is_compiler_barrier(op: &Op) -> bool {
+pub(crate) fn is_compiler_barrier(op: &Op) -> bool {
     match op {
         Op::Fence { single_thread, .. } => !single_thread,
         Op::Call(call) => {
