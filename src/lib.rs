@@ -18,3 +18,7 @@ pub mod remarks;
 pub mod statistics;
 mod status;
 pub mod unit;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+mod library_page {}
