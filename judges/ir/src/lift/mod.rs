@@ -36,6 +36,9 @@ pub fn lift(llvm: &Loaded) -> Module {
 /// A thing, and what was found on it that the lifter does not list.
 type WithUnknowns<T> = (T, Vec<Unknown>);
 
+/// The number of a kind of metadata, and its node.
+type Attachment = (u32, LLVMMetadataRef);
+
 struct Lifter {
     module: Module,
     llvm: LLVMModuleRef,
@@ -44,7 +47,7 @@ struct Lifter {
     types: FxHashMap<LLVMTypeRef, TypeId>,
     constants: FxHashMap<LLVMValueRef, ConstId>,
     attribute_sets: FxHashMap<Vec<LLVMAttributeRef>, WithUnknowns<Attributes>>,
-    attachments: FxHashMap<Vec<(u32, LLVMMetadataRef)>, WithUnknowns<Option<Arc<Metadata>>>>,
+    attachments: FxHashMap<Vec<Attachment>, WithUnknowns<Option<Arc<Metadata>>>>,
     metadata_kinds: FxHashMap<u32, Name>,
     nodes: FxHashMap<LLVMMetadataRef, NodeId>,
     debug: debug::Tables,
