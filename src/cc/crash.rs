@@ -12,9 +12,8 @@ use anyhow::Result;
 use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP};
 
 use super::console::{contains, say};
-use super::driver::Driver;
+use super::driver::{Conclusion, Driver};
 use super::job::Job;
-use super::runner::{Outcome, Runner, output_file};
 use crate::process::children::Litter;
 
 /// Clang's status after a fatal error of LLVM's.
@@ -30,12 +29,18 @@ pub fn needs_reproducer(driver: &Driver, job: &Job, status: ExitStatus) -> bool 
     job.is_clang() && (is_crash(status) || (also_for_errors && status.code() == Some(1)))
 }
 
-/// None if the driver did not fail again.
-pub fn reproduce(runner: &Runner, crashed: &Job, stdin: Stdio) -> Result<Option<Outcome>> {
+/// None if the driver did not fail again. `said` is what it has said already.
+pub fn reproduce(
+    driver: &Driver,
+    jobs: &[Job],
+    said: &[u8],
+    crashed: &Job,
+    stdin: Stdio,
+) -> Result<Option<Conclusion>> {
     let of_another_source = |job: &&Job| job.is_clang() && job.main_file() != crashed.main_file();
-    let mut others: Vec<&OsStr> = runner.jobs.iter().filter(of_another_source).map(Job::source).collect();
+    let mut others: Vec<&OsStr> = jobs.iter().filter(of_another_source).map(Job::source).collect();
     others.retain(|&source| source != crashed.source());
-    let mut command = runner.driver.command_without(&others);
+    let mut command = driver.command_without(&others);
     // Left with one source, the driver would compile it in its own process, and report the crash differently.
     if !others.is_empty() {
         command.arg("-fno-integrated-cc1");
@@ -43,10 +48,10 @@ pub fn reproduce(runner: &Runner, crashed: &Job, stdin: Stdio) -> Result<Option<
 
     // Whatever code this run may write is not lowered, so none of it may stay.
     let writes_code = |job: &&Job| !job.is_front_end() || job.product().is_some();
-    let outputs: Vec<_> = runner.jobs.iter().filter(writes_code).filter_map(output_file).collect();
+    let outputs: Vec<_> = jobs.iter().filter(writes_code).filter_map(Job::output_file).collect();
     let _litter: Vec<Litter> = outputs.iter().cloned().map(Litter::new).collect();
     let before: Vec<_> = outputs.iter().map(|path| version(path)).collect();
-    let again = runner.driver.run(command.stdin(stdin).stdout(Stdio::null()).stderr(Stdio::piped()));
+    let again = driver.run(command.stdin(stdin).stdout(Stdio::null()).stderr(Stdio::piped()));
     for (path, _) in outputs.iter().zip(before).filter(|(path, before)| version(path) != *before) {
         let _ = fs::remove_file(path);
     }
@@ -55,12 +60,12 @@ pub fn reproduce(runner: &Runner, crashed: &Job, stdin: Stdio) -> Result<Option<
     if again.status.success() {
         return Ok(None);
     }
-    let news = again.stderr.strip_prefix(&runner.messages[..]).unwrap_or(&again.stderr);
+    let news = again.stderr.strip_prefix(said).unwrap_or(&again.stderr);
     let lines = news.split_inclusive(|&byte| byte == b'\n').take_while(|line| !contains(line, b" command failed "));
     let (report, closing_words) = news.split_at(lines.map(<[u8]>::len).sum());
     say(report);
     let status = again.status.code().or(again.status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8;
-    Ok(Some(Outcome { status, closing_words: closing_words.into() }))
+    Ok(Some(Conclusion { status, closing_words: closing_words.into() }))
 }
 
 /// Changes when the file is written or replaced.

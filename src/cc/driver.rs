@@ -23,6 +23,14 @@ pub struct Driver {
     pub request: Request,
 }
 
+/// How a job ended, as the driver would tell it.
+#[derive(Default)]
+pub struct Conclusion {
+    pub status: u8,
+    /// What the driver says of it once all jobs are over.
+    pub closing_words: Vec<u8>,
+}
+
 impl Driver {
     /// `command` has the compiler first.
     pub fn new(command: &[OsString]) -> Result<Self> {

@@ -116,6 +116,12 @@ impl Job {
         self.value(option).map(|name| self.locate(name))
     }
 
+    /// The output, unless that is a stream, a device or a link, which are not ours to remove.
+    pub(super) fn output_file(&self) -> Option<PathBuf> {
+        let is_special = |path: &Path| path.symlink_metadata().is_ok_and(|found| !found.is_file());
+        self.file("-o").filter(|path| path != Path::new("-") && !is_special(path))
+    }
+
     /// The driver names a front end's source last.
     pub(super) fn source(&self) -> &OsStr {
         self.words().last().unwrap_or_default()

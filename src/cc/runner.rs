@@ -3,14 +3,13 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
-use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
 use anyhow::Result;
 
 use super::compile::Compilation;
 use super::console::{self, say};
-use super::driver::Driver;
+use super::driver::{Conclusion, Driver};
 use super::job::{Job, Product};
 use super::scratch::Scratch;
 use super::{crash, logs};
@@ -29,14 +28,6 @@ pub struct Runner<'a> {
     pub messages: Vec<u8>,
 }
 
-/// How a job ended.
-#[derive(Default)]
-pub struct Outcome {
-    pub status: u8,
-    /// What the driver says of it once all jobs are over.
-    pub closing_words: Vec<u8>,
-}
-
 impl Runner<'_> {
     /// As the driver does: a failure stops the jobs that depend on it, and the first one gives the status.
     pub fn run(&self) -> u8 {
@@ -47,14 +38,15 @@ impl Runner<'_> {
                 missing.extend(job.output());
                 continue;
             }
-            let outcome = self.run_job(job, &self.jobs[index + 1..]);
-            let outcome = outcome.unwrap_or_else(|error| Outcome { status: report(&error), ..Outcome::default() });
-            closing_words.extend(outcome.closing_words);
-            if outcome.status != 0 {
-                first_failure.get_or_insert(outcome.status);
+            let conclusion = self.run_job(job, &self.jobs[index + 1..]);
+            let conclusion =
+                conclusion.unwrap_or_else(|error| Conclusion { status: report(&error), ..Conclusion::default() });
+            closing_words.extend(conclusion.closing_words);
+            if conclusion.status != 0 {
+                first_failure.get_or_insert(conclusion.status);
                 missing.extend(job.output());
                 // An object from an earlier build must not pass for this one's.
-                if let Some(stale) = output_file(job).filter(|path| path.is_file()) {
+                if let Some(stale) = job.output_file().filter(|path| path.is_file()) {
                     let _ = fs::remove_file(stale);
                 }
             }
@@ -63,7 +55,7 @@ impl Runner<'_> {
         first_failure.unwrap_or(0)
     }
 
-    fn run_job(&self, job: &Job, later_jobs: &[Job]) -> Result<Outcome> {
+    fn run_job(&self, job: &Job, later_jobs: &[Job]) -> Result<Conclusion> {
         let job = &self.for_terminal(job);
         logs::announce(self.driver, job, self.in_process && job.is_clang())?;
         // IR that a later job reads, as under -save-temps, is lowered there.
@@ -77,9 +69,10 @@ impl Runner<'_> {
         let ended = ended?;
         logs::account(self.driver, job, usage)?;
         if crash::needs_reproducer(self.driver, job, ended.status)
-            && let Some(outcome) = crash::reproduce(self, job, compilation.source_stream()?)?
+            && let Some(conclusion) =
+                crash::reproduce(self.driver, &self.jobs, &self.messages, job, compilation.source_stream()?)?
         {
-            return Ok(outcome);
+            return Ok(conclusion);
         }
         say(&ended.stderr);
         Ok(self.conclude(job, &ended))
@@ -101,10 +94,10 @@ impl Runner<'_> {
         })
     }
 
-    fn conclude(&self, job: &Job, ended: &Ended) -> Outcome {
+    fn conclude(&self, job: &Job, ended: &Ended) -> Conclusion {
         let (how, status) = match (ended.status.code(), ended.status.signal()) {
-            (Some(0), _) => return Outcome::default(),
-            (Some(1), _) if job.is_clang() => return Outcome { status: 1, ..Outcome::default() },
+            (Some(0), _) => return Conclusion::default(),
+            (Some(1), _) if job.is_clang() => return Conclusion { status: 1, ..Conclusion::default() },
             // Within the driver's process, a kill would have ended the driver.
             (_, Some(signal)) if self.in_process && job.is_clang() && !crash::is_crash(ended.status) => {
                 children::die_of(signal)
@@ -122,7 +115,7 @@ impl Runner<'_> {
             _ if job.is_link() => "linker",
             _ => "external",
         };
-        Outcome {
+        Conclusion {
             status,
             closing_words: self.error(&format!("{tool} command failed {how} (use -v to see invocation)")),
         }
@@ -141,9 +134,4 @@ pub fn report(error: &anyhow::Error) -> u8 {
     say(format!("seqopt: error: {error:#}\n").as_bytes());
     (if error.is::<Unlowered>() || error.is::<super::audit::Broken>() { Status::Negative } else { Status::BadInput })
         as u8
-}
-
-/// The job's output, unless that is a stream, a device or a link, which are not ours to remove.
-pub fn output_file(job: &Job) -> Option<PathBuf> {
-    job.file("-o").filter(|path| path != Path::new("-") && !path.symlink_metadata().is_ok_and(|found| !found.is_file()))
 }

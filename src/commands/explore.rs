@@ -52,7 +52,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.states)]
     pub(super) max_states: u64,
     #[command(flatten)]
-    pub(super) program: super::verify::ProgramArguments,
+    pub(super) program: super::program_arguments::ProgramArguments,
 }
 
 #[derive(Clone, Copy)]

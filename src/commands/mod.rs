@@ -5,6 +5,7 @@ mod cc;
 mod check;
 mod explore;
 mod optimise;
+mod program_arguments;
 mod validate;
 mod verify;
 mod watch;

@@ -1,6 +1,5 @@
 //! Reading inputs, and writing outputs so that a failure or a kill never leaves half a file.
 
-pub(crate) mod encoding;
 mod output;
 
 use std::fs::{self, File};
@@ -10,6 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use sha2::{Digest, Sha256};
 
+use crate::input::encoding;
 use crate::llvm::{Format, LlvmModule};
 
 pub use output::{Output, cannot_write, is_closed_pipe};

@@ -1,13 +1,13 @@
 //! Loads a module that a user gave, and says what is wrong with one that LLVM refuses or could not survive.
 
 mod diagnosis;
+pub mod encoding;
 mod nesting;
 
 use anyhow::{Result, anyhow, bail};
 use seqopt_llvm::{Broken, Format, Loaded, Parsed, text};
 
 use self::nesting::{MAX_DEPTH, TooDeep};
-use crate::files::encoding;
 use crate::process::{self, Activity};
 
 /// Parses and verifies text or bitcode. `name` names the module, also in errors.

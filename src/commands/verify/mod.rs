@@ -1,6 +1,5 @@
 //! `seqopt explore` on a whole program.
 
-mod arguments;
 mod input;
 
 use std::io::{self, Write};
@@ -14,7 +13,6 @@ use serde_json::json;
 
 use super::{Status, explore};
 use crate::files::{Output, is_standard_stream};
-pub use arguments::ProgramArguments;
 
 pub fn applies(arguments: &explore::Arguments) -> bool {
     let explore::Arguments { files, threads, program, .. } = arguments;
