@@ -8,6 +8,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use seqopt_cleanup::temporary::Litter;
 use seqopt_kernel::certificate::v2::Certificate;
 
 use crate::certificate;
@@ -43,6 +44,7 @@ fn store(folder: &Path, unit: &Path, contents: [&[u8]; 3]) -> std::io::Result<()
         .prefix(STAGING_PREFIX)
         .permissions(fs::Permissions::from_mode(0o777))
         .tempdir_in(folder)?;
+    let _litter = Litter::new(staging.path().to_owned());
     for (name, bytes) in FILES.into_iter().zip(contents) {
         fs::write(staging.path().join(name), bytes)?;
     }

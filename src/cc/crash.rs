@@ -10,11 +10,11 @@ use std::process::{ExitStatus, Stdio};
 
 use anyhow::Result;
 use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP};
+use seqopt_cleanup::temporary::Litter;
 
 use super::console::{contains, say};
 use super::driver::{Conclusion, Driver};
 use super::job::Job;
-use crate::process::children::Litter;
 
 /// Clang's status after a fatal error of LLVM's.
 const INTERNAL_ERROR: i32 = 70;

@@ -24,12 +24,12 @@ use std::ffi::OsString;
 use std::os::unix::process::ExitStatusExt;
 
 use anyhow::{Result, ensure};
+use seqopt_cleanup::signals::die_of;
 
 pub use arguments::Request;
 pub use job::Job;
 pub use plan::Plan;
 
-use crate::process::children;
 use crate::unit::UnitOptions;
 use console::say;
 use driver::Driver;
@@ -51,12 +51,11 @@ pub(crate) fn run(options: &UnitOptions, command: &[OsString]) -> Result<u8> {
         "`-cc1` skips clang's driver, which the wrapper needs: use -fpass-plugin=libseqopt.so"
     );
 
-    children::pass_on_signals()?;
     let scratch = Scratch::new();
     let answer = driver.probe(scratch.as_ref().ok())?;
     if let Some(signal) = answer.status.signal() {
         say(&answer.stderr);
-        children::die_of(signal);
+        die_of(signal);
     }
     let plan = Plan::parse(&answer.stderr);
     if let (Some(major), Some(status @ 1..)) = (plan.clang_major, answer.status.code()) {

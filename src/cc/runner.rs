@@ -6,6 +6,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
 use anyhow::Result;
+use seqopt_cleanup::signals::die_of;
 
 use super::compile::Compilation;
 use super::console::{self, say};
@@ -99,9 +100,7 @@ impl Runner<'_> {
             (Some(0), _) => return Conclusion::default(),
             (Some(1), _) if job.is_clang() => return Conclusion { status: 1, ..Conclusion::default() },
             // Within the driver's process, a kill would have ended the driver.
-            (_, Some(signal)) if self.in_process && job.is_clang() && !crash::is_crash(ended.status) => {
-                children::die_of(signal)
-            }
+            (_, Some(signal)) if self.in_process && job.is_clang() && !crash::is_crash(ended.status) => die_of(signal),
             (_, Some(signal)) => {
                 let core = if ended.status.core_dumped() { " (core dumped)" } else { "" };
                 say(&self.error(&format!("unable to execute command: {}{core}", children::signal_name(signal))));

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
-use tempfile::TempDir;
+use seqopt_cleanup::temporary::Folder;
 
 use super::job::{Job, quote};
 use crate::files::cannot_write;
-use crate::process::children::Litter;
 
 /// Above this many bytes the arguments go into a response file, as the driver would put them.
 const LONGEST_COMMAND: usize = 64 * 1024;
@@ -23,21 +22,20 @@ const FALLBACKS: [&str; 4] = ["/tmp", "/var/tmp", "/dev/shm", "."];
 
 /// A temporary folder that is also removed when the build is interrupted.
 pub struct Scratch {
-    folder: TempDir,
-    _litter: Litter,
+    folder: Folder,
     /// Whether it is in the folder that the driver would use.
     pub serves_driver: bool,
 }
 
 impl Scratch {
     pub fn new() -> Result<Self> {
-        let create = |parent: &Path| tempfile::Builder::new().prefix("seqopt-").tempdir_in(parent);
         let named = PathBuf::from(VARIABLES.iter().find_map(std::env::var_os).unwrap_or(FALLBACKS[0].into()));
-        let first = create(&named);
+        let first = Folder::within(&named);
         let serves_driver = first.is_ok();
-        let folder = first.or_else(|error| FALLBACKS.iter().find_map(|path| create(path.as_ref()).ok()).ok_or(error));
+        let folder =
+            first.or_else(|error| FALLBACKS.iter().find_map(|path| Folder::within(path.as_ref()).ok()).ok_or(error));
         let folder = folder.with_context(|| cannot_write(&named))?;
-        Ok(Self { _litter: Litter::new(folder.path().to_owned()), folder, serves_driver })
+        Ok(Self { folder, serves_driver })
     }
 
     pub fn path(&self) -> &Path {

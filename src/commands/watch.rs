@@ -1,17 +1,18 @@
 //! `seqopt watch COMPILER ARGS...`: validates each step of a compilation.
 
 use std::ffi::OsString;
-use std::io::Write;
+use std::io::{self, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use seqopt_cleanup::temporary::Folder;
 use seqopt_validator::watch::{Host, Watch};
 
 use super::Status;
-use crate::files::{Input, Output, cannot_write};
+use crate::files::{Input, Output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,8 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut watch = Watch::new(arguments.pairs.clone());
     (watch.settings.search.timeout, watch.settings.search.solver) = (arguments.timeout, arguments.solver.clone());
     watch.keeps_undecided = arguments.save_undecided;
-    let scratch =
-        tempfile::Builder::new().prefix("seqopt-").tempdir().with_context(|| cannot_write(&std::env::temp_dir()))?;
+    let scratch = Folder::new()?;
     let load = |path: &Path| Input::read(path).and_then(|input| crate::input::load(&input.name, input.bytes));
     let save = |path: &Path, bytes: &[u8]| Output::with_bytes(path, bytes)?.commit();
     let (status, summary) =
@@ -54,13 +54,16 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         _ => summary.to_string(),
     };
     let is_printing = |word: &OsString| word == "-" || word == "-o-" || word == "/dev/stdout" || word == "-E";
-    // As for the compiler, a closed stream fails no build.
-    let _ = match arguments.command.iter().any(is_printing)
+    let written = match arguments.command.iter().any(is_printing)
         || (summary.is_empty() && !arguments.command.iter().any(|word| word == "-c"))
     {
-        true => std::io::stderr().write_all(text.as_bytes()),
-        false => std::io::stdout().write_all(text.as_bytes()),
+        true => io::stderr().write_all(text.as_bytes()),
+        false => io::stdout().write_all(text.as_bytes()),
     };
+    // As for the compiler, a reader that has left fails no build.
+    if !written.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+        written.context("cannot write the report")?;
+    }
     let code = status.code().or(status.signal().map(|signal| 128 + signal)).map_or(1, |code| code as u8);
     Ok(if summary.has_invalid_step() { Status::Negative.into() } else { code.into() })
 }

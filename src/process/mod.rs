@@ -97,6 +97,7 @@ pub fn supervise<T>(job: impl FnOnce() -> T) -> Option<T> {
     handle(budget::SIGNAL, on_tick);
     // The write then fails as on a full disk. Ignoring the signal would pass on to child processes.
     handle(libc::SIGXFSZ, do_nothing);
+    seqopt_cleanup::signals::end_cleanly();
     hook_failed_allocations();
     std::panic::set_hook(Box::new(|panic| {
         let message = panic.payload_as_str().and_then(|message| message.lines().next()).unwrap_or("a panic");

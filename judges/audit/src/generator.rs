@@ -3,9 +3,11 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
+use seqopt_cleanup::children;
+use seqopt_cleanup::temporary::{self, Folder};
 
 const PROBE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/probe.so"));
 
@@ -52,11 +54,9 @@ impl Generator {
     }
 
     fn run(&self, module: &[u8], marks: bool) -> Result<String> {
-        let folder =
-            tempfile::Builder::new().prefix("seqopt-audit").tempdir().context("cannot make a temporary folder")?;
-        let [probe, input, output] = ["probe.so", "module", "listing.s"].map(|name| folder.path().join(name));
-        let (probe, output) = (std::path::absolute(probe)?, std::path::absolute(output)?);
-        fs::write(&probe, PROBE).and_then(|()| fs::write(&input, module)).context("cannot write a temporary file")?;
+        let folder = Folder::new()?;
+        let probe = temporary::write_library(folder.path(), "probe.so", PROBE)?;
+        let (input, output) = (temporary::write(folder.path(), "module", module)?, folder.path().join("listing.s"));
 
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).arg("-load").arg(&probe).arg("-o").arg(&output).stdin(File::open(&input)?);
@@ -73,12 +73,16 @@ impl Generator {
         };
 
         let name = self.program.display();
-        let ended = command.output().with_context(|| format!("cannot run {name}"))?;
+        let ended = children::run(command.stdout(Stdio::null()).stderr(Stdio::piped()))
+            .with_context(|| format!("cannot run {name}"))?;
         let complaint = String::from_utf8_lossy(&ended.stderr);
         let is_news =
             |line: &&str| !["PLEASE ", "Stack dump", "0.", "#"].iter().any(|it| line.trim_start().starts_with(it));
         let complaint: Vec<_> = complaint.lines().filter(is_news).take(6).collect();
-        ensure!(ended.status.success(), "{name} failed ({}): {}", ended.status, complaint.join("\n"));
+        if !ended.status.success() {
+            temporary::ensure_room(folder.path(), &complaint.concat())?;
+            bail!("{name} failed ({}): {}", ended.status, complaint.join("\n"));
+        }
         let listing = String::from_utf8(fs::read(&output).unwrap_or_default());
         let listing = listing.unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
         if !listing.contains(";module ") {

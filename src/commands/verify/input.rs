@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, anyhow, bail};
+use seqopt_cleanup::children;
 use seqopt_kernel::certificate::Target;
 use seqopt_models::litmus;
 use seqopt_models::memory::Model;
@@ -86,8 +87,8 @@ fn compile(source: &Path, flags: &[OsString]) -> Result<Vec<u8>> {
     let is_ambiguous = source.as_os_str().as_encoded_bytes().first().is_some_and(|first| b"-@".contains(first));
     let source = if is_ambiguous { Path::new(".").join(source) } else { source.to_owned() };
     let mut command = Command::new(COMPILER);
-    command.args(FLAGS).args(flags).args(["-emit-llvm", "-c", "-o", "-"]).arg(source).stderr(Stdio::inherit());
-    let output = command.output().with_context(|| format!("cannot run {COMPILER}"))?;
+    command.args(FLAGS).args(flags).args(["-emit-llvm", "-c", "-o", "-"]).arg(source).stdin(Stdio::null());
+    let output = children::run(command.stdout(Stdio::piped())).with_context(|| format!("cannot run {COMPILER}"))?;
     if !output.status.success() {
         bail!("{COMPILER} cannot compile it");
     }

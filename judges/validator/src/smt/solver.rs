@@ -2,11 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rustc_hash::FxHashSet;
+use seqopt_cleanup::children;
+use seqopt_cleanup::temporary::{self, Folder};
 use seqopt_ir::BinaryOp;
 
 use super::term::Kind;
@@ -22,11 +24,8 @@ pub enum Answer {
 
 /// The solver could not be started, or its files could not be written.
 #[derive(Debug, thiserror::Error)]
-#[error("{}: cannot run the solver", program.display())]
-pub struct SolverError {
-    program: PathBuf,
-    source: io::Error,
-}
+#[error(transparent)]
+pub struct SolverError(io::Error);
 
 pub fn solve(program: &Path, formula: Term, deadline: Instant) -> Result<Answer, SolverError> {
     if formula == FALSE {
@@ -34,8 +33,7 @@ pub fn solve(program: &Path, formula: Term, deadline: Instant) -> Result<Answer,
     }
     let terms = formula.cone(|_| false);
     let unknowns: Vec<Term> = terms.iter().copied().filter(|term| matches!(term.kind(), Kind::Unknown(_))).collect();
-    let output = run(program, &terms, &unknowns, deadline);
-    let Some(output) = output.map_err(|source| SolverError { program: program.to_owned(), source })? else {
+    let Some(output) = run(program, &terms, &unknowns, deadline).map_err(SolverError)? else {
         return Ok(Answer::TimedOut);
     };
     let (first_line, rest) = output.split_once('\n').unwrap_or((&output, ""));
@@ -57,26 +55,23 @@ pub fn solve(program: &Path, formula: Term, deadline: Instant) -> Result<Answer,
 
 /// What the solver printed, or None if time ran out.
 fn run(program: &Path, terms: &[Term], unknowns: &[Term], deadline: Instant) -> io::Result<Option<String>> {
-    let folder = tempfile::Builder::new().prefix("seqopt-").tempdir()?;
+    let folder = Folder::new()?;
+    let blame_folder = |error| temporary::blame(folder.path(), error);
     let (query, reply) = (folder.path().join("query.smt2"), folder.path().join("reply"));
-    write_query(&mut BufWriter::new(File::create(&query)?), terms, unknowns)?;
+    File::create(&query)
+        .and_then(|file| write_query(&mut BufWriter::new(file), terms, unknowns))
+        .map_err(blame_folder)?;
     let mut command = Command::new(program);
-    if program.file_name().is_some_and(|name| name == "z3") {
-        // Z3 then also ends if this process is killed.
-        let seconds = deadline.saturating_duration_since(Instant::now()).as_secs().min(1_000_000);
-        command.arg(format!("-T:{}", seconds + 2));
+    command.arg(query).stdin(Stdio::null()).stdout(File::create(&reply).map_err(blame_folder)?).stderr(Stdio::null());
+    let cannot_run = |error| io::Error::other(format!("{}: cannot run the solver: {error}", program.display()));
+    if children::run_until(&mut command, deadline).map_err(cannot_run)?.is_none() {
+        return Ok(None);
     }
-    let mut child =
-        command.arg(query).stdin(Stdio::null()).stdout(File::create(&reply)?).stderr(Stdio::null()).spawn()?;
-    while child.try_wait()?.is_none() {
-        if Instant::now() > deadline {
-            child.kill()?;
-            child.wait()?;
-            return Ok(None);
-        }
-        std::thread::sleep(Duration::from_millis(2));
+    let reply = fs::read(reply).map_err(blame_folder)?;
+    if !reply.ends_with(b"\n") {
+        temporary::ensure_room(folder.path(), "")?;
     }
-    Ok(Some(String::from_utf8_lossy(&fs::read(reply)?).into_owned()))
+    Ok(Some(String::from_utf8_lossy(&reply).into_owned()))
 }
 
 /// The last of `terms` is the formula.

@@ -15,6 +15,7 @@
 #include <llvm/IR/Operator.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Plugins/PassPlugin.h>
+#include <llvm/Support/Path.h>
 #include <llvm/Transforms/Utils/ValueMapper.h>
 
 #include <unistd.h>
@@ -195,7 +196,11 @@ class Recorder {
     std::error_code error;
     raw_fd_ostream out(path, error, sys::fs::OF_Append);
     if (!error) writer(out), out.close();
-    if (error || out.has_error()) report_fatal_error(Twine("seqopt watch: cannot write ") + path, false);
+    if (!error) error = out.error();
+    if (!error) return;
+    // Removing this library takes no room, and tells `watch` why the compiler has failed.
+    sys::fs::remove(sys::path::parent_path(stem) + "/recorder.so");
+    report_fatal_error(Twine("seqopt watch: cannot write ") + path + ": " + error.message(), false);
   }
 
   std::string keep(const Function &function) {

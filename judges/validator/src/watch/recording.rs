@@ -1,12 +1,13 @@
 //! Runs the compiler with the recorder, and reads back its steps.
 
 use std::ffi::{OsStr, OsString};
-use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
+use std::{env, fs, io};
 
 use anyhow::{Context, Result, ensure};
+use seqopt_cleanup::{children, temporary};
 
 const RECORDER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/recorder.so"));
 
@@ -34,12 +35,9 @@ impl Recording {
         // In `ccache clang -c`, a flag must not precede the compiler.
         let (leading, rest) = arguments
             .split_at(arguments.iter().take_while(|word| !matches!(word.as_bytes(), [b'-' | b'@', ..])).count());
-        let version = Command::new(program)
-            .args(leading)
-            .arg("--version")
-            .stdin(Stdio::null())
-            .output()
-            .with_context(cannot_run)?;
+        let mut version = Command::new(program);
+        version.args(leading).arg("--version").stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let version = children::run(&mut version).with_context(cannot_run)?;
         ensure!(
             String::from_utf8_lossy(&version.stdout).contains(CLANG),
             "{}: `watch` needs clang 22",
@@ -47,19 +45,29 @@ impl Recording {
         );
         ensure!(rest.first().is_none_or(|word| word != "-cc1"), "`-cc1` skips clang's driver, which `watch` needs");
 
-        let plugin = folder.join("recorder.so");
-        fs::write(&plugin, RECORDER).with_context(|| format!("{}: cannot write it", plugin.display()))?;
+        let plugin = temporary::write_library(folder, "recorder.so", RECORDER)?;
         let mut load = OsString::from("-fpass-plugin=");
         load.push(&plugin);
         let mut compiler = Command::new(program);
-        compiler.args(leading).args([
+        // A driver that a signal ends leaves its temporary files, so they go in our folder. A crash's reproducer must stay.
+        let mut reproducers = OsString::from("-fcrash-diagnostics-dir=");
+        reproducers.push(env::var_os("CLANG_CRASH_DIAGNOSTICS_DIR").unwrap_or(env::temp_dir().into()));
+        compiler.env("TMPDIR", folder).args(leading).args([
             OsStr::new("--start-no-unused-arguments"),
             &load,
+            &reproducers,
             OsStr::new("--end-no-unused-arguments"),
         ]);
         // A result from a cache would have no steps.
         compiler.args(rest).env("SEQOPT_WATCH_FOLDER", folder).env("CCACHE_DISABLE", "1");
-        let status = compiler.status().with_context(cannot_run)?;
+        let status = children::run(&mut compiler).with_context(cannot_run)?.status;
+        // This is how the recorder says that the failure is not the source's.
+        if !plugin.exists() {
+            return Err(temporary::blame(folder, io::Error::other("it has no room for the steps")).into());
+        }
+        if !status.success() {
+            temporary::ensure_room(folder, "")?;
+        }
         Ok(Self {
             status,
             steps: steps(folder).with_context(|| format!("{}: cannot read the steps", folder.display()))?,
@@ -67,8 +75,8 @@ impl Recording {
     }
 }
 
-fn steps(folder: &Path) -> std::io::Result<Vec<Step>> {
-    let mut logs = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+fn steps(folder: &Path) -> io::Result<Vec<Step>> {
+    let mut logs = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     logs.retain(|path| path.extension() == Some("steps".as_ref()));
     logs.sort();
     let mut steps = Vec::new();

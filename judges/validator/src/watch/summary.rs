@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -72,13 +72,20 @@ impl Summary {
     }
 }
 
+/// The path as one word of a command, which is no option.
+fn shell_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
+    shlex::try_quote(&text).map_or(text.clone(), Into::into)
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         for Finding { source, pass, function, pair } in &self.invalid {
             let place = function.location.as_ref().unwrap_or(source).escape_debug();
             writeln!(out, "{place}: {} makes an invalid step in {}", pass.escape_debug(), function.symbol)?;
             function.counterexample.iter().try_for_each(|counterexample| write!(out, "{counterexample}"))?;
-            for [before, after] in pair.iter().map(|paths| paths.each_ref().map(|path| path.display())) {
+            for [before, after] in pair.iter().map(|paths| paths.each_ref().map(|path| shell_word(path))) {
                 writeln!(out, "  To see it alone:\n    seqopt validate {before} {after}\n")?;
             }
         }
