@@ -17,6 +17,8 @@ mod released;
 pub mod remarks;
 pub mod statistics;
 mod status;
+#[doc(hidden)]
+pub mod tracing;
 pub mod unit;
 
 #[cfg(doctest)]

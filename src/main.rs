@@ -2,5 +2,6 @@
 use libmimalloc_sys as _;
 
 fn main() -> std::process::ExitCode {
+    seqopt::tracing::start();
     seqopt::commands::run(std::env::args_os())
 }

@@ -28,6 +28,7 @@ unsafe extern "C" {
 /// What the host looks for. It is here and not in the shim because a Rust library exports only Rust's symbols.
 #[unsafe(export_name = "llvmGetPassPluginInfo")]
 pub extern "C" fn plugin_info() -> PluginInfo {
+    seqopt::tracing::start();
     let mut info = std::mem::MaybeUninit::uninit();
     // SAFETY: the shim fills in every field, and the version is a static string that ends in a zero.
     unsafe {
