@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
+use seqopt_explorer::explore::Subject;
+use seqopt_explorer::litmus;
+use seqopt_explorer::memory::{AnyModel, Model};
 use seqopt_kernel::certificate::Target;
-use seqopt_models::explore::Subject;
-use seqopt_models::litmus;
-use seqopt_models::memory::{AnyModel, Model};
 
 use crate::files::Input;
 use crate::llvm::{Format, LlvmModule};

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use seqopt_models::explore::{Report, Request, Table, compare_all, explore};
-use seqopt_models::litmus::Condition;
-use seqopt_models::memory::{self, AnyModel, Limits};
+use seqopt_explorer::explore::{Report, Request, Table, compare_all, explore};
+use seqopt_explorer::litmus::Condition;
+use seqopt_explorer::memory::{self, AnyModel, Limits};
 use serde_json::{Value, json};
 
 use super::Status;

@@ -7,8 +7,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use seqopt::llvm::LlvmModule;
-use seqopt_models::memory::{self, Item, Limits, Model, Place, Span};
-use seqopt_models::programs::{self, Goal, Program, Request};
+use seqopt_explorer::memory::{self, Holder, Item, Limits, Model, Span};
+use seqopt_explorer::programs::{self, Goal, Program, Request};
+use seqopt_judges_ir::{Simplify, lift_simplified};
 
 struct Generator {
     random: TestRng,
@@ -91,12 +92,12 @@ impl Generator {
     }
 }
 
-fn old_search(llvm: &LlvmModule, threads: &[String], names: &[String], model: Model) -> memory::Behaviour {
-    let module = seqopt_models::scalars::lift_as_scalars(llvm).unwrap();
-    let function = |name: &String| module.functions.iter().find(|(_, it)| it.name == *name).unwrap().0;
+fn litmus_search(llvm: &LlvmModule, threads: &[String], names: &[String], model: Model) -> memory::Behaviour {
+    let module = lift_simplified(llvm, Simplify::Vectors).unwrap();
+    let function = |name: &String| module.function_named(name).unwrap();
     let item = |name: &String| {
-        let (global, _) = module.globals.iter().find(|(_, it)| it.name == *name).unwrap();
-        Item { name: name.clone(), place: Place::Shared(Span { global, offset: 0, size: 4 }), signed: true }
+        let global = module.global_named(name).unwrap();
+        Item { name: name.clone(), place: Holder::Shared(Span { global, offset: 0, size: 4 }), signed: true }
     };
     let (threads, items): (Vec<_>, Vec<_>) = (threads.iter().map(function).collect(), names.iter().map(item).collect());
     let program = memory::Program { module: &module, threads: &threads, items: &items, lowered: false };
@@ -116,7 +117,7 @@ fn agree(model: Model, cases: u64) {
         let llvm = LlvmModule::load("random", generator.text.clone().into_bytes()).unwrap();
         let new = programs::explore(&Program::new(&llvm, &threads, false).unwrap(), &Request::new(model, Goal::States))
             .unwrap();
-        let old = old_search(&llvm, &threads, &new.items, model);
+        let old = litmus_search(&llvm, &threads, &new.items, model);
         let context = format!("{threads:?} under {model}:\n{}", generator.text);
         assert_eq!((&new.states, &new.cut), (&old.states, &None), "{context}");
         if model == Model::Rc11 {

@@ -6,10 +6,10 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, anyhow, bail};
 use seqopt_cleanup::children;
+use seqopt_explorer::litmus;
+use seqopt_explorer::memory::Model;
+use seqopt_explorer::programs::Program;
 use seqopt_kernel::certificate::Target;
-use seqopt_models::litmus;
-use seqopt_models::memory::Model;
-use seqopt_models::programs::Program;
 
 use crate::commands::explore::Arguments;
 use crate::files::Input;

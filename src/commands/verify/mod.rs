@@ -7,8 +7,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use seqopt_models::memory::Model;
-use seqopt_models::programs::{self, FaultKind, Goal, Program, Report, Request};
+use seqopt_explorer::memory::Model;
+use seqopt_explorer::programs::{self, FaultKind, Goal, Program, Report, Request};
 use serde_json::json;
 
 use super::{Status, explore};

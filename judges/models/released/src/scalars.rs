@@ -1,4 +1,4 @@
-//! The form in which `explore` runs a module: scalars in place of vectors, and instructions in place of constant casts.
+//! The form in which [`memory`](crate::memory) takes a module: no vectors, and instructions in place of constant casts.
 #![allow(unsafe_code)]
 
 use std::collections::HashMap;
@@ -39,7 +39,7 @@ fn split_vectors(module: &mut Loaded) -> Result<()> {
         .context("cannot split vectors into scalars")
 }
 
-pub(crate) fn run_passes(module: &Loaded, passes: &CStr) -> Result<()> {
+fn run_passes(module: &Loaded, passes: &CStr) -> Result<()> {
     unsafe {
         let options = LLVMCreatePassBuilderOptions();
         // Without a target machine, no reduction is left for the target to expand.

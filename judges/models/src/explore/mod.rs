@@ -1,9 +1,10 @@
 //! Explores one litmus test or module under one memory model or under all, and reports what it can do.
 
 mod report;
-mod scopes;
+
 mod subject;
 mod table;
+mod version;
 
 use anyhow::{Context, Result};
 

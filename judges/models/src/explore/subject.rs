@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use seqopt_ir::{Constant, ConstantKind, FunctionId, GlobalId, Module, TypeKind};
+use seqopt_judges_ir::{GlobalId, Module, TypeKind};
 use seqopt_llvm::Loaded;
 
-use super::scopes::{Scopes, scopes_of};
+use super::version::Version;
 use crate::litmus::{Condition, Litmus, Proposition, parse_placement};
+use crate::memory::scopes::narrower;
 use crate::memory::{
-    AnyModel, Error, Findings, Item, Limits, Model, Observed, Place, Placement, Program, Question, Span, State,
+    AnyModel, Error, Findings, Holder, Item, Limits, Model, Observed, Placement, Program, Question, Span, State,
 };
 
 pub struct Subject {
@@ -30,35 +31,12 @@ pub struct Subject {
     changed: Option<Version>,
 }
 
-struct Version {
-    module: Module,
-    threads: Vec<FunctionId>,
-    lowered: bool,
-    scopes: Scopes,
-}
-
 /// Which form of the program to run.
 #[derive(Clone, Copy)]
 pub(super) enum Stage {
     Original,
     /// As it is after `--after`.
     Final,
-}
-
-impl Version {
-    fn of(llvm: &Loaded, names: &[String]) -> Result<Self> {
-        let module = crate::scalars::lift_as_scalars(llvm)?;
-        let find = |name: &String| {
-            let name = name.strip_prefix('@').unwrap_or(name);
-            let found = module.definitions().find(|(_, function, _)| function.name == name);
-            found
-                .map(|(function, ..)| function)
-                .ok_or_else(|| anyhow!("--threads names `{name}`, which it does not define"))
-        };
-        let threads = names.iter().map(find).collect::<Result<_>>()?;
-        let lowered = module.metadata.values().any(|metadata| metadata.strong);
-        Ok(Self { module, threads, lowered, scopes: scopes_of(llvm)? })
-    }
 }
 
 impl Subject {
@@ -107,18 +85,15 @@ impl Subject {
     /// Explores `llvm`, which seqopt has made of the original, in its place.
     pub fn change_to(&mut self, llvm: &Loaded, lowered: bool) -> Result<()> {
         let Version { module, threads, .. } = &self.original;
-        let names: Vec<String> = threads.iter().map(|&function| module.functions[function].name.clone()).collect();
+        let names: Vec<String> =
+            threads.iter().map(|&function| module.functions[function].symbol.name.clone()).collect();
         let changed = Version::of(llvm, &names)?;
         self.changed = Some(Version { lowered: changed.lowered || lowered, ..changed });
         Ok(())
     }
 
     pub(super) fn explore(&self, stage: Stage, model: AnyModel, limits: Limits) -> Result<Findings, Error> {
-        let mut findings = self.put(stage, model, limits, |question| question.explore())?;
-        // The marker of scopes is no variable of the program.
-        let globals = &self.original.module.globals;
-        findings.behaviour.written.retain(|span| globals.is_valid(span.global));
-        Ok(findings)
+        self.put(stage, model, limits, |question| question.explore())
     }
 
     pub(super) fn witness(
@@ -139,21 +114,24 @@ impl Subject {
         ask: impl Fn(&Question) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let changed = self.changed.as_ref().filter(|_| matches!(stage, Stage::Final));
-        let Version { module, threads, lowered, scopes } = changed.unwrap_or(&self.original);
-        let refusal = |reason| Err(Error::Unsupported(reason));
-        let module = match (scopes, model) {
-            (Scopes::None, _) | (_, AnyModel::Basic(Model::Sc)) => module,
-            (Scopes::Marked(marked), AnyModel::PwtScoped) => marked,
-            (Scopes::Unknown(function), AnyModel::PwtScoped) => {
-                return refusal(format!(
-                    "in @{function}: pwt-scoped has no scopes but the cta, the gpu and the system"
-                ));
-            }
-            (_, AnyModel::Basic(_)) if self.placement.is_none() => module,
-            _ => return refusal(format!("{model} does not support scopes; pwt-scoped supports them")),
-        };
+        let Version { module, threads, lowered } = changed.unwrap_or(&self.original);
+        self.check_scopes(module, model).map_err(Error::Unsupported)?;
         let program = &Program { module, threads, items: &self.items, lowered: *lowered };
         ask(&Question { program, model, placement: &self.placement.clone().unwrap_or_default(), limits })
+    }
+
+    fn check_scopes(&self, module: &Module, model: AnyModel) -> Result<(), String> {
+        match model {
+            AnyModel::PwtScoped => {
+                narrower(module).find(|(_, scope)| scope.is_none()).map_or(Ok(()), |(function, _)| {
+                    let name = &function.symbol.name;
+                    Err(format!("in @{name}: pwt-scoped has no scopes but the cta, the gpu and the system"))
+                })
+            }
+            AnyModel::Basic(model) if model == Model::Sc || self.placement.is_none() => Ok(()),
+            _ if narrower(module).next().is_none() => Ok(()),
+            _ => Err(format!("{model} does not support scopes; pwt-scoped supports them")),
+        }
     }
 
     /// The states that pass the filter, cut to the items that are shown.
@@ -183,7 +161,7 @@ impl Subject {
     pub(super) fn observe_parts<'a>(&mut self, found: impl Iterator<Item = &'a Findings>) -> bool {
         let mut written: BTreeSet<Span> = found.flat_map(|found| &found.behaviour.written).copied().collect();
         let is_item =
-            |global| self.items.iter().any(|item| matches!(item.place, Place::Shared(span) if span.global == global));
+            |global| self.items.iter().any(|item| matches!(item.place, Holder::Shared(span) if span.global == global));
         written.retain(|span| self.is_module && !is_item(span.global));
         for &span in &written {
             let name = global_name(&self.original.module, span.global);
@@ -193,7 +171,7 @@ impl Subject {
                 true => format!("{name}[{}]", span.offset / span.size),
                 false => format!("{name}+{}", span.offset),
             };
-            self.items.push(Item { name, place: Place::Shared(span), signed: true });
+            self.items.push(Item { name, place: Holder::Shared(span), signed: true });
             self.shown += 1;
         }
         !written.is_empty()
@@ -222,14 +200,14 @@ fn scalar_items(Version { module, threads, .. }: &Version) -> Vec<Item> {
     let is_scalar = |ty| matches!(module.types[ty].kind, TypeKind::Int { bits: ..=64 } | TypeKind::Pointer { .. });
     let results = threads.iter().map(|&function| &module.functions[function]).enumerate();
     let results = results.filter(|(_, function)| is_scalar(function.result_type));
-    let results = results.map(|(thread, function)| (format!("{thread}:{}", function.name), Place::Result { thread }));
-    let variables = module.globals.iter().filter(|(_, global)| !global.constant && !global.thread_local);
+    let results =
+        results.map(|(thread, function)| (format!("{thread}:{}", function.symbol.name), Holder::Result { thread }));
+    let variables =
+        module.globals.iter().filter(|(_, global)| !global.constant && global.symbol.thread_local.is_none());
     let variables = variables.filter_map(|(id, global)| {
-        let Constant { ty, ref kind } = module.constants[global.initializer?];
-        if !is_scalar(ty) || *kind == ConstantKind::Opaque {
-            return None;
-        }
-        Some((global_name(module, id), Place::Shared(Span { global: id, offset: 0, size: module.types[ty].size? })))
+        let is_item = is_scalar(global.ty) && global.initializer.known().is_some();
+        let size = module.types[global.ty].size.filter(|_| is_item)?;
+        Some((global_name(module, id), Holder::Shared(Span { global: id, offset: 0, size })))
     });
     let mut variables: Vec<_> = variables.collect();
     variables.sort_by(|(first, _), (second, _)| first.cmp(second));
@@ -237,6 +215,6 @@ fn scalar_items(Version { module, threads, .. }: &Version) -> Vec<Item> {
 }
 
 fn global_name(module: &Module, global: GlobalId) -> String {
-    let name = &module.globals[global].name;
+    let name = &module.globals[global].symbol.name;
     if name.is_empty() { format!("global{}", global.as_u32()) } else { name.clone() }
 }

@@ -8,6 +8,7 @@ mod lexer;
 mod locations;
 mod operand;
 mod parse_code;
+mod parse_condition;
 mod parse_test;
 mod scopes;
 mod statements;
@@ -15,9 +16,9 @@ mod syntax;
 mod translate;
 mod values;
 
-use seqopt_ir::Module;
+use seqopt_judges_ir::{GlobalId, Module};
 
-use crate::memory::{Item, Place, Placement, Span};
+use crate::memory::{Holder, Item, Placement, Span};
 pub use condition::{Condition, Proposition, Quantifier, Term};
 pub(crate) use scopes::parse_placement;
 
@@ -76,10 +77,15 @@ impl Litmus {
 
     /// The observed items in a module that was lifted from [`Self::to_llvm`], and None in another.
     pub fn items(&self, module: &Module) -> Option<Vec<Item>> {
+        self.items_by(|name| module.global_named(name))
+    }
+
+    /// Likewise, given the number of each global by its name.
+    pub fn items_by(&self, global_named: impl Fn(&str) -> Option<GlobalId>) -> Option<Vec<Item>> {
         let item = |variable: &Variable| {
-            let (global, _) = module.globals.iter().find(|(_, global)| global.name == variable.global)?;
+            let global = global_named(&variable.global)?;
             let (thread, span) = (variable.thread, Span { global, offset: variable.offset, size: variable.size });
-            let place = if variable.in_memory { Place::Shared(span) } else { Place::ThreadLocal { thread, span } };
+            let place = if variable.in_memory { Holder::Shared(span) } else { Holder::ThreadLocal { thread, span } };
             Some(Item { name: variable.name.clone(), place, signed: variable.signed })
         };
         self.observed.iter().map(item).collect()

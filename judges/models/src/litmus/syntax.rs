@@ -1,5 +1,7 @@
 //! The syntax tree of a test. Names are tokens, so that they keep their positions.
 
+use std::fmt;
+
 use super::lexer::{Position, Token};
 use super::{Condition, Proposition};
 use crate::memory::Placement;
@@ -32,6 +34,14 @@ pub struct Reference<'a> {
     pub thread: Option<usize>,
     pub name: Token<'a>,
     pub index: Option<u64>,
+}
+
+impl fmt::Display for Reference<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.thread.iter().try_for_each(|thread| write!(formatter, "{thread}:"))?;
+        formatter.write_str(self.name.text)?;
+        self.index.iter().try_for_each(|index| write!(formatter, "[{index}]"))
+    }
 }
 
 /// An entry of the initial state. With a type, its index is an array's length.

@@ -1,9 +1,10 @@
 //! What a thread asks of a model, and what the model replies.
 
-use seqopt_ir::{Ordering, Predicate, RmwOp};
+use seqopt_judges_ir::{Ordering, Predicate};
 
 use super::layout::Location;
 use super::word::Word;
+use crate::arithmetic::Binary;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Action {
@@ -41,7 +42,7 @@ pub struct Access {
 pub enum AccessKind {
     Read,
     Write(Word),
-    Modify { operation: RmwOp, operand: Word },
+    Modify { operation: Binary, operand: Word },
     CompareExchange { expected: Word, new: Word, failure: Ordering, weak: bool },
 }
 

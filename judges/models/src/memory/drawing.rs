@@ -3,7 +3,7 @@
 use std::cmp;
 use std::collections::BTreeMap;
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::Program;
 use super::action::{Event, EventKind};
@@ -49,7 +49,7 @@ impl Drawing {
                 lines.extend(column.iter().map(node));
                 continue;
             };
-            let name = quote(&program.module.functions[program.threads[thread]].name);
+            let name = quote(&program.module.functions[program.threads[thread]].symbol.name);
             lines.push(format!("subgraph cluster_{thread} {{"));
             lines.push(format!("  graph [label={name}, color=grey];"));
             lines.extend(column.iter().map(|index| format!("  {}", node(index))));

@@ -7,10 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
-use seqopt_ir::{ConstId, ConstantKind, FunctionId, GlobalId, Module};
+use seqopt_judges_ir::{ConstId, ConstantKind, Definition, FunctionId, GlobalId, Module, Op, Value};
 
 use super::word::Word;
 use super::{Observed, Span, Stop};
+use crate::arithmetic::Binary;
 
 /// Far from the integers of small programs, yet addresses still fit an `int`.
 const FIRST_ADDRESS: u64 = 0x1000_0000;
@@ -81,7 +82,7 @@ impl<'a> Layout<'a> {
         let (objects, bases, boundaries, cells, locations) = Default::default();
         let mut layout = Self { module, objects, bases, boundaries, cells, locations };
         // In the module's order, so that no address depends on the search. One that does not fit fails when it is used.
-        for (global, _) in module.globals.iter().filter(|(_, global)| !global.thread_local) {
+        for (global, _) in module.globals.iter().filter(|(_, global)| global.symbol.thread_local.is_none()) {
             layout.address_of(Origin::Global(global)).ok();
         }
         layout
@@ -111,7 +112,7 @@ impl<'a> Layout<'a> {
 
     /// The address of a global as `thread` sees it.
     pub fn global(&mut self, global: GlobalId, thread: usize) -> Result<u64, Stop> {
-        let local = self.module.globals[global].thread_local;
+        let local = self.module.globals[global].symbol.thread_local.is_some();
         self.address_of(if local { Origin::ThreadLocal { global, thread } } else { Origin::Global(global) })
     }
 
@@ -166,7 +167,7 @@ impl<'a> Layout<'a> {
             return Ok(location);
         }
         let bytes: Result<Vec<Word>, Stop> = (address..address + size).map(|byte| self.initial_byte(byte)).collect();
-        let initial = Word::from_bytes(bytes?.into_iter(), self.module.big_endian);
+        let initial = Word::from_bytes(bytes?.into_iter(), self.module.layout.big_endian);
         let location = self.cells.push(Cell { address, size, initial });
         self.locations.insert(address, location);
         Ok(location)
@@ -187,46 +188,60 @@ impl<'a> Layout<'a> {
             return Ok(if zeroed { Word::default() } else { Word::undef(8) });
         };
         let module = self.module;
-        let Some(mut constant) = module.globals[global].initializer else { return Ok(Word::default()) };
-        let mut offset = address - base;
-        while let ConstantKind::Aggregate(elements) = &module.constants[constant].kind {
-            let Some(index) = elements.partition_point(|&(start, _)| start <= offset).checked_sub(1) else { break };
-            (offset, constant) = (offset - elements[index].0, elements[index].1);
+        let refusal = || Stop::unsupported(format!("the initialiser of @{}", module.globals[global].symbol.name));
+        let (mut constant, mut offset) = match &module.globals[global].initializer {
+            Definition::Declared => return Ok(Word::default()),
+            Definition::Known(constant) => (*constant, address - base),
+            Definition::Unknown(unknown, _) => return Err(Stop::unsupported(&unknown.what)),
+        };
+        while let Some(member) = module.member_at(constant, offset) {
+            (constant, offset) = member;
         }
         let size = module.types[module.constants[constant].ty].size.unwrap_or(0);
         match module.constants[constant].kind {
             _ if offset >= size => Ok(Word::default()),
             ConstantKind::Zero => Ok(Word::default()),
             ConstantKind::Undef | ConstantKind::Poison => Ok(Word::undef(8)),
-            ConstantKind::Int(_)
-            | ConstantKind::Global(_)
-            | ConstantKind::Function(_)
-            | ConstantKind::Offset { .. }
-                if size <= 8 =>
-            {
-                let mut bytes = self.constant(constant, 0)?.bytes(size, module.big_endian);
-                Ok(bytes.nth(offset as usize).unwrap_or_default())
+            _ if size > 8 => Err(refusal()),
+            _ => {
+                let word = self.constant(constant, 0).map_err(|_| refusal())?;
+                Ok(word.bytes(size, module.layout.big_endian).nth(offset as usize).unwrap_or_default())
             }
-            _ => Err(Stop::unsupported(format!("the initialiser of @{}", module.globals[global].name))),
         }
     }
 
-    /// The value of a scalar constant in `thread`, not yet cut to its width.
+    /// The value of a scalar constant in `thread`.
     pub fn constant(&mut self, constant: ConstId, thread: usize) -> Result<Word, Stop> {
-        Ok(match self.module.constants[constant].kind {
-            ConstantKind::Int(bits) => Word::new(bits as u64, 64),
+        let module = self.module;
+        let width = module.types[module.constants[constant].ty].scalar_bits().filter(|&bits| bits <= 64);
+        let width = width.ok_or_else(no_scalar)?;
+        let word = match &module.constants[constant].kind {
+            ConstantKind::Int(bits) => Word::new(*bits as u64, 64),
             ConstantKind::Zero => Word::default(),
             ConstantKind::Undef | ConstantKind::Poison => Word::undef(64),
-            ConstantKind::Global(global) => Word::address(self.global(global, thread)?),
-            ConstantKind::Function(function) => Word::address(self.address_of(Origin::Function(function))?),
-            ConstantKind::Offset { base, bytes, .. } => {
-                let base = self.constant(base, thread)?;
-                Word { bits: base.bits.wrapping_add_signed(bytes) & !base.undef, ..base }
+            ConstantKind::Global(global) => Word::address(self.global(*global, thread)?),
+            ConstantKind::Function(function) => Word::address(self.address_of(Origin::Function(*function))?),
+            ConstantKind::Expression(op) => self.expression(op, width, thread)?,
+            ConstantKind::Unknown(unknown) => return Err(Stop::unsupported(&unknown.what)),
+            _ => return Err(no_scalar()),
+        };
+        Ok(word.truncate(width))
+    }
+
+    fn expression(&mut self, op: &Op, width: u32, thread: usize) -> Result<Word, Stop> {
+        match *op {
+            // A constant cast only cuts, or extends with zeros.
+            Op::Cast { value: Value::Constant(value), .. } => self.constant(value, thread),
+            Op::Gep { base: Value::Constant(base), ref steps, .. } => {
+                let bytes = self.module.constant_distance(steps).ok_or_else(no_scalar)?;
+                Ok(self.constant(base, thread)?.modify(Binary::Add, Word::new(bytes as u64, width), width))
             }
-            ConstantKind::Aggregate(_) | ConstantKind::Opaque => {
-                return Err(Stop::unsupported("a constant that is no plain integer or address"));
+            Op::Binary { operation, left: Value::Constant(left), right: Value::Constant(right), flags } => {
+                let (left, right) = (self.constant(left, thread)?, self.constant(right, thread)?);
+                left.binary(operation, right, flags, width).ok_or_else(no_scalar)
             }
-        })
+            _ => Err(no_scalar()),
+        }
     }
 
     /// Which part of a global variable a location is, if any.
@@ -240,9 +255,9 @@ impl<'a> Layout<'a> {
     fn name_at(&self, address: u64) -> Option<String> {
         let object = self.objects[self.find(address, 0)?];
         let name = match object.origin {
-            Origin::Function(function) => self.module.functions[function].name.clone(),
-            Origin::Global(global) => self.module.globals[global].name.clone(),
-            Origin::ThreadLocal { global, thread } => format!("P{thread}_{}", self.module.globals[global].name),
+            Origin::Function(function) => self.module.functions[function].symbol.name.clone(),
+            Origin::Global(global) => self.module.globals[global].symbol.name.clone(),
+            Origin::ThreadLocal { global, thread } => format!("P{thread}_{}", self.module.globals[global].symbol.name),
             Origin::Allocated { thread, serial, .. } => format!("P{thread}_object{serial}"),
         };
         Some(if address == object.base { name } else { format!("{name}+{}", address - object.base) })
@@ -260,4 +275,8 @@ impl<'a> Layout<'a> {
             None => Observed::Integer(value.bits.into()),
         }
     }
+}
+
+fn no_scalar() -> Stop {
+    Stop::unsupported("a constant that is no plain integer or address")
 }

@@ -23,7 +23,7 @@ use std::fmt;
 
 pub use any_model::AnyModel;
 pub(crate) use any_model::{Bound, Findings};
-pub use program::{Item, Observed, Place, Program, Span};
+pub use program::{Holder, Item, Observed, Program, Span};
 pub use scopes::Placement;
 
 use axiomatic::{Armv8, Power, Rc11};
@@ -216,7 +216,7 @@ impl Question<'_> {
             PwtMca2 => pomsets::explore(search, &Mca { orders_internal_reads: false }),
             PwtC11 => pomsets::explore(search, &C11),
             PwtScoped => {
-                let has_scopes = self.program.module.globals.values().any(|global| global.name == scopes::MARKER);
+                let has_scopes = scopes::narrower(self.program.module).next().is_some();
                 pomsets::explore(search, &Scoped { placement: self.placement, has_scopes })
             }
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use seqopt_ir::{FunctionId, GlobalId, Module};
+use seqopt_judges_ir::{FunctionId, GlobalId, Module};
 
 pub struct Program<'a> {
     /// Freshly lifted, with its initialisers.
@@ -18,12 +18,12 @@ pub struct Program<'a> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Item {
     pub name: String,
-    pub place: Place,
+    pub place: Holder,
     pub signed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum Holder {
     /// What a thread returns.
     Result {
         thread: usize,

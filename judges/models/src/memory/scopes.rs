@@ -1,8 +1,22 @@
 //! Scopes, and the placing of threads in them.
 
-/// The IR has no scopes. In a module for a model that has them, a store to this variable comes just before each action
-/// with a narrower scope than the system. It stores the scope's place in [`Scope::ALL`].
-pub const MARKER: &str = "seqopt.scope";
+use seqopt_judges_ir::{Function, Module, Op, SyncScope};
+
+/// The names of the AMDGPU, NVPTX and SPIR-V targets. AMDGPU's `one-as` orders only one address space, and the
+/// models have only one.
+const NAMES: &[(&str, Scope)] = &[
+    ("workgroup", Scope::Cta),
+    ("workgroup-one-as", Scope::Cta),
+    ("block", Scope::Cta),
+    ("cta", Scope::Cta),
+    ("agent", Scope::Gpu),
+    ("agent-one-as", Scope::Gpu),
+    ("device", Scope::Gpu),
+    ("gpu", Scope::Gpu),
+    ("one-as", Scope::System),
+    ("sys", Scope::System),
+    ("system", Scope::System),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scope {
@@ -12,7 +26,26 @@ pub enum Scope {
 }
 
 impl Scope {
-    pub const ALL: [Self; 3] = [Self::Cta, Self::Gpu, Self::System];
+    /// None if the instruction has a scope that is not among the three. `singlethread` is dealt with where it runs.
+    pub fn of(module: &Module, op: &Op) -> Option<Self> {
+        match *op {
+            Op::Fence { scope, .. } => Self::named(module, scope),
+            _ => op.access().map_or(Some(Self::System), |access| Self::named(module, access.scope)),
+        }
+    }
+
+    pub fn named(module: &Module, scope: SyncScope) -> Option<Self> {
+        let SyncScope::Target(_) = scope else { return Some(Self::System) };
+        NAMES.iter().find(|(name, _)| *name == module.scope_name(scope)).map(|&(_, scope)| scope)
+    }
+}
+
+/// Each atomic whose scope is not the system's, by its function.
+pub fn narrower(module: &Module) -> impl Iterator<Item = (&Function, Option<Scope>)> {
+    let scopes = module.definitions().flat_map(move |(_, function, body)| {
+        body.insts().map(move |inst| (function, Scope::of(module, &body[inst].op)))
+    });
+    scopes.filter(|&(_, scope)| scope != Some(Scope::System))
 }
 
 /// Which threads are in one cta, and which on one gpu. By default they are on one gpu, each in a cta of its own.

@@ -3,17 +3,17 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
-use seqopt_ir::TypeKind;
+use seqopt_judges_ir::TypeKind;
 
 use super::action::Ending;
 use super::drawing::Drawing;
 use super::layout::{Layout, Location};
 use super::threads::{NodeId, Threads};
 use super::word::Word;
-use super::{AnyModel, Behaviour, Bound, Error, Item, Limits, Observed, Place, Program, State, Stop};
+use super::{AnyModel, Behaviour, Bound, Error, Holder, Item, Limits, Observed, Program, State, Stop};
 
 /// The value of each of the program's items.
-pub type Outcome = Vec<Word>;
+pub type FinalValues = Vec<Word>;
 
 pub struct Search<'a> {
     pub program: &'a Program<'a>,
@@ -22,7 +22,7 @@ pub struct Search<'a> {
     visited: u64,
     /// The state to draw an execution for.
     wanted: Option<&'a State>,
-    outcomes: FxHashSet<Outcome>,
+    outcomes: FxHashSet<FinalValues>,
     found: Behaviour,
     pub bounds: BTreeSet<Bound>,
 }
@@ -104,23 +104,27 @@ impl<'a> Search<'a> {
 
     fn bytes_of(&mut self, item: &Item) -> Result<Option<(u64, u64)>, Stop> {
         let (thread, span) = match item.place {
-            Place::Result { .. } => return Ok(None),
-            Place::Shared(span) => (0, span),
-            Place::ThreadLocal { thread, span } => (thread, span),
+            Holder::Result { .. } => return Ok(None),
+            Holder::Shared(span) => (0, span),
+            Holder::ThreadLocal { thread, span } => (thread, span),
         };
         Ok(Some((self.threads.layout.global(span.global, thread)? + span.offset, span.size)))
     }
 
     /// The outcome when the threads have returned at `nodes`. `latest` gives the last value written to a location.
-    pub fn outcome(&mut self, nodes: &[NodeId], latest: impl Fn(Location) -> Option<Word>) -> Result<Outcome, Stop> {
-        let big_endian = self.program.module.big_endian;
+    pub fn outcome(
+        &mut self,
+        nodes: &[NodeId],
+        latest: impl Fn(Location) -> Option<Word>,
+    ) -> Result<FinalValues, Stop> {
+        let big_endian = self.program.module.layout.big_endian;
         let mut outcome = Vec::with_capacity(self.program.items.len());
         for item in self.program.items {
             let bytes = self.bytes_of(item)?;
             let Threads { layout, nodes: paused, .. } = &mut self.threads;
             let owner = match item.place {
-                Place::Result { thread } | Place::ThreadLocal { thread, .. } => Some(&paused[nodes[thread]].thread),
-                Place::Shared(_) => None,
+                Holder::Result { thread } | Holder::ThreadLocal { thread, .. } => Some(&paused[nodes[thread]].thread),
+                Holder::Shared(_) => None,
             };
             let Some((start, size)) = bytes else {
                 outcome.extend(owner.map(|thread| thread.result));
@@ -140,7 +144,7 @@ impl<'a> Search<'a> {
         Ok(outcome)
     }
 
-    pub fn has(&self, outcome: &Outcome) -> bool {
+    pub fn has(&self, outcome: &FinalValues) -> bool {
         self.outcomes.contains(outcome)
     }
 
@@ -149,12 +153,12 @@ impl<'a> Search<'a> {
     }
 
     /// Whether it is the outcome to draw an execution for.
-    pub fn wants(&self, outcome: &Outcome) -> bool {
+    pub fn wants(&self, outcome: &FinalValues) -> bool {
         self.wanted.is_some_and(|wanted| *wanted == self.state(outcome))
     }
 
     /// Records an outcome, or ends the search with the drawing if it is the wanted one.
-    pub fn record(&mut self, outcome: Outcome, draw: impl FnOnce(&Threads) -> Drawing) -> Result<(), Stop> {
+    pub fn record(&mut self, outcome: FinalValues, draw: impl FnOnce(&Threads) -> Drawing) -> Result<(), Stop> {
         if self.wants(&outcome) {
             return Err(Stop::Found(draw(&self.threads)));
         }
@@ -162,11 +166,11 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn state(&self, outcome: &Outcome) -> State {
+    fn state(&self, outcome: &FinalValues) -> State {
         let Program { module, threads, items, .. } = self.program;
         let width = |item: &Item| match item.place {
-            Place::Shared(span) | Place::ThreadLocal { span, .. } => 8 * span.size as u32,
-            Place::Result { thread } => match module.types[module.functions[threads[thread]].result_type].kind {
+            Holder::Shared(span) | Holder::ThreadLocal { span, .. } => 8 * span.size as u32,
+            Holder::Result { thread } => match module.types[module.functions[threads[thread]].result_type].kind {
                 TypeKind::Int { bits } => bits.min(64),
                 _ => 64,
             },

@@ -4,11 +4,12 @@ use std::hash::{Hash, Hasher};
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::action::{Access, AccessKind, Action, Dependencies, Ending, Reply};
 use super::layout::{Layout, Location};
+use super::scopes::Scope;
 use super::thread::{Environment, FUEL, Facts, Thread};
 use super::{AnyModel, Error, Limits, Model, Program, Stop};
 
@@ -30,6 +31,8 @@ pub struct Node {
     pub thread: Thread,
     pub action: Action,
     pub dependencies: Dependencies,
+    /// That of the action.
+    pub scope: Scope,
     /// How many actions led here.
     depth: usize,
 }
@@ -166,7 +169,7 @@ impl<'a> Threads<'a> {
         let (fingerprint, size) = self.fingerprinter.of(&(&thread, ending));
         Ok(*self.by_fingerprint.entry(fingerprint).or_insert_with(|| {
             self.bytes += 3 * size + 4 * size_of::<Node>();
-            self.nodes.push(Node { thread, action, dependencies, depth })
+            self.nodes.push(Node { scope: thread.scope(module), thread, action, dependencies, depth })
         }))
     }
 

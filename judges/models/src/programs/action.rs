@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
-use super::FaultKind;
-use super::code::Line;
-use super::word::Word;
+use super::fault::FaultKind;
+
+use crate::arithmetic::Word;
 
 /// The number of a cell in the [`World`](super::world::World).
 pub type Location = u32;
@@ -15,7 +15,7 @@ pub type Location = u32;
 pub type ThreadId = usize;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct SharedCell {
     pub location: Location,
     /// Where its object is allocated and freed, if it has a lifetime.
     pub life: Option<Location>,
@@ -65,7 +65,7 @@ pub enum Action {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Read {
-    pub place: Place,
+    pub place: SharedCell,
     pub test: Test,
     /// For when the test passes, and a write follows.
     pub success: Ordering,
@@ -94,7 +94,7 @@ pub enum Ways {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Write {
-    pub place: Place,
+    pub place: SharedCell,
     pub ordering: Ordering,
     pub value: Word,
     pub kind: WriteKind,
@@ -173,25 +173,8 @@ pub struct Dependencies {
     pub earlier_addresses: Sources,
 }
 
-/// The start of a turn of a loop.
-#[derive(Clone, Copy)]
-pub struct Turn {
-    /// Stands for the whole state of the thread.
-    pub fingerprint: u64,
-    /// The number of its first action.
-    pub since: u32,
-}
-
 /// How many actions back the search looks for the load that a compare-exchange started from.
 pub const MAX_TURN: u32 = 32;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Position {
-    pub function: Option<u32>,
-    pub line: Line,
-    /// The function of the library that it is in.
-    pub callee: Option<u32>,
-}
 
 impl Test {
     pub const NEVER: Self = Self { mask: 0, expected: 0, equal: false };

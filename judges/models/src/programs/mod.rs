@@ -1,14 +1,16 @@
 //! Whole programs, from `main` on: every execution under a memory model, and the faults in them.
 //!
-//! `code` translates a module, `machine` runs one thread of it, and `search` puts the threads' actions together into
+//! `translate` makes `code` of a module, `machine` runs one thread of it, and `search` puts the threads' actions together into
 //! execution graphs. `report` tells what it found.
 
 mod action;
 mod code;
+mod fault;
 mod machine;
 mod report;
 mod search;
-mod word;
+mod symbols;
+mod translate;
 mod world;
 
 use std::collections::BTreeSet;
@@ -16,7 +18,7 @@ use std::num::NonZero;
 
 use crate::memory::{Error, Model, State};
 pub use code::Program;
-pub use report::{Fault, FaultKind, Source, TraceStep};
+pub use fault::{Fault, FaultKind, Source, TraceStep};
 
 /// What to look for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

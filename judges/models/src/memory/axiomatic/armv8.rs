@@ -18,7 +18,7 @@
 //!
 //! On success the two values are equal, so the core may take the result from either.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::relation::members;
 use super::{Axioms, Bits, Execution};

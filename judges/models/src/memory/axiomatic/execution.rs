@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use seqopt_ir::{Ordering, RmwOp};
+use seqopt_judges_ir::Ordering;
 
 use super::relation::{Relation, Set, members};
 use super::sets::Bits;
+use crate::arithmetic::Binary;
 use crate::memory::action::{AccessKind, Event};
 use crate::memory::drawing::Drawing;
 
@@ -86,7 +87,7 @@ impl<S: Bits> Execution<S> {
 
     /// `data`, and the dependency of a read-modify-write's new value on the old.
     pub fn data_with_updates(&self) -> Relation<S> {
-        let computes = |kind| matches!(kind, AccessKind::Modify { operation, .. } if operation != RmwOp::Xchg);
+        let computes = |kind| matches!(kind, AccessKind::Modify { operation, .. } if operation != Binary::Second);
         self.rmw.to(self.set(|event| event.access.is_some_and(|access| computes(access.kind)))) | &self.data
     }
 

@@ -22,7 +22,7 @@ pub struct Partial {
     start: Vec<NodeId>,
     /// Where each thread stands after its steps.
     pub frontier: Vec<NodeId>,
-    steps: Vec<Vec<Step>>,
+    steps: Vec<Vec<Decision>>,
     /// The writes, in the order in which they appeared.
     writes: Vec<Position>,
     /// The threads whose steps have new replies, one bit each.
@@ -30,7 +30,7 @@ pub struct Partial {
 }
 
 #[derive(Clone, Copy)]
-struct Step {
+struct Decision {
     node: NodeId,
     /// The value read.
     value: Word,
@@ -50,7 +50,7 @@ enum Source {
     Write(Position),
 }
 
-impl Step {
+impl Decision {
     fn access(&self, threads: &Threads) -> Option<Access> {
         let Action::Access(access) = threads.nodes[self.node].action else { return None };
         Some(access)
@@ -89,19 +89,19 @@ impl Partial {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<Self>() + self.steps.iter().map(|steps| (steps.len() + 2) * size_of::<Step>()).sum::<usize>()
+        size_of::<Self>() + self.steps.iter().map(|steps| (steps.len() + 2) * size_of::<Decision>()).sum::<usize>()
     }
 
-    fn positions(&self) -> impl Iterator<Item = (Position, &Step)> {
+    fn positions(&self) -> impl Iterator<Item = (Position, &Decision)> {
         let numbered = self.steps.iter().enumerate();
         numbered.flat_map(|(thread, steps)| steps.iter().enumerate().map(move |(index, step)| ((thread, index), step)))
     }
 
-    fn step(&self, (thread, index): Position) -> &Step {
+    fn step(&self, (thread, index): Position) -> &Decision {
         &self.steps[thread][index]
     }
 
-    fn with(&self, (thread, index): Position, change: impl FnOnce(&mut Step)) -> Self {
+    fn with(&self, (thread, index): Position, change: impl FnOnce(&mut Decision)) -> Self {
         let mut changed = self.clone();
         change(&mut changed.steps[thread][index]);
         changed
@@ -132,7 +132,7 @@ impl Partial {
         }
     }
 
-    fn value_for(&self, read: &Step, threads: &Threads) -> Option<Word> {
+    fn value_for(&self, read: &Decision, threads: &Threads) -> Option<Word> {
         let value = match read.source {
             Source::Undecided | Source::Later(_) => return None,
             Source::Initial => threads.layout.cells[read.access(threads)?.location].initial,
@@ -149,7 +149,7 @@ impl Partial {
                 break;
             }
             if index == self.steps[thread].len() {
-                let step = Step { node, value: Word::PENDING, way: None, source: Source::Undecided, listed: false };
+                let step = Decision { node, value: Word::PENDING, way: None, source: Source::Undecided, listed: false };
                 self.steps[thread].push(step);
             }
             let step = &mut self.steps[thread][index];
@@ -169,7 +169,7 @@ impl Partial {
 
     /// The ways to decide a choice, or a compare-exchange that has both its values, if one is open.
     pub fn ways(&self, threads: &Threads) -> Option<Vec<Self>> {
-        let is_ready = |step: &Step| match step.access(threads).map(|access| access.kind) {
+        let is_ready = |step: &Decision| match step.access(threads).map(|access| access.kind) {
             Some(AccessKind::CompareExchange { expected, .. }) => !expected.pending && !step.value.pending,
             _ => true,
         };
@@ -181,7 +181,7 @@ impl Partial {
         self.ways_of(threads, |_| true)
     }
 
-    fn ways_of(&self, threads: &Threads, is_ready: impl Fn(&Step) -> bool) -> Option<Vec<Self>> {
+    fn ways_of(&self, threads: &Threads, is_ready: impl Fn(&Decision) -> bool) -> Option<Vec<Self>> {
         let (position, step) = self.positions().find(|(_, step)| step.reply(threads).is_none() && is_ready(step))?;
         let decide = |way| Self { stale: 1 << position.0, ..self.with(position, |step| step.way = Some(way)) };
         Some((0..step.way_count(threads)).map(decide).collect())
@@ -212,7 +212,7 @@ impl Partial {
                 Source::Later(passed) => (None, passed),
                 Source::Initial | Source::Write(_) => continue,
             };
-            let location = |step: &Step| step.access(threads).map(|access| access.location);
+            let location = |step: &Decision| step.access(threads).map(|access| access.location);
             let writes = self.writes[passed..].iter().filter(|&&write| {
                 location(self.step(write)) == location(step) && (write.0 != read.0 || write.1 < read.1)
             });

@@ -11,7 +11,7 @@
 //!
 //! This is the mapping of the literature. docs/hardware.md says where `llc` emits something else.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::relation::Relation;
 use super::{Axioms, Bits, Event, Execution};

@@ -8,11 +8,11 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use seqopt_ir::{Module, Op, Ordering};
+use seqopt_judges_ir::{Module, Op, Ordering};
 
 use super::promising::{self, Certified, PromisingMachine, Slot};
 use super::vrc11::Demand;
-use super::{Action, Configuration, Location, Move, Search, Step, Stop, Timestamp, Word};
+use super::{Action, Configuration, Location, Move, Search, Stop, Timestamp, Transition, Word};
 use crate::memory::Bound;
 
 /// A machine with promises of messages.
@@ -54,7 +54,7 @@ pub fn moves<M: MessagePromises>(
             }
             let is_in_order = match next.step {
                 // A thread starts to promise because of another's fresh promises, or for a third that may need both.
-                Step::Promise { location, at: Some(_), .. } => {
+                Transition::Promise { location, at: Some(_), .. } => {
                     let share_a_reader = |&((other, _), owner): &(Slot, usize)| {
                         let reads_both =
                             |node| [location, other].iter().all(|&read| search.threads.may_read(node, read));
@@ -98,13 +98,13 @@ fn needs<M: PromisingMachine>(
 ) -> Result<bool, Stop> {
     let state = made.to.machine.state();
     let touches = match made.step {
-        Step::Action { from, at, .. } => match search.threads.nodes[from].action {
+        Transition::Action { from, at, .. } => match search.threads.nodes[from].action {
             Action::Access(access) => {
                 access.reads() && access.location == promise.0 && at.is_none_or(|at| at == promise.1)
             }
             _ => false,
         },
-        Step::Promise { location, at, .. } => {
+        Transition::Promise { location, at, .. } => {
             at.is_some_and(|at| (location, at) == promise && !state.views.has_room(location, at))
         }
     };
@@ -120,11 +120,13 @@ fn needs<M: PromisingMachine>(
 /// Undef, or a plain write, would certify the promise of any value.
 fn could_be_any<M: PromisingMachine>(made: &Move<M>, thread: usize, search: &Search) -> bool {
     match made.step {
-        Step::Promise { location, at: Some(at), .. } => {
+        Transition::Promise { location, at: Some(at), .. } => {
             made.to.machine.state().views.message(location, at + 1).is_some_and(|promise| !promise.value.is_known())
         }
-        Step::Promise { location, at: None, .. } => search.threads.users[location].atomic_writers >> thread & 1 != 0,
-        Step::Action { .. } => false,
+        Transition::Promise { location, at: None, .. } => {
+            search.threads.users[location].atomic_writers >> thread & 1 != 0
+        }
+        Transition::Action { .. } => false,
     }
 }
 
@@ -154,7 +156,7 @@ fn relaxed_promises<M: MessagePromises>(
         for (mut machine, at) in from.machine.promise(thread, location, value, updates) {
             mark(&mut machine, (location, at + 1), Demand::Fresh);
             let to = Configuration { threads: from.threads.clone(), machine };
-            moves.push(Move { to, step: Step::Promise { thread, location, at: Some(at) }, race: None });
+            moves.push(Move { to, step: Transition::Promise { thread, location, at: Some(at) }, race: None });
         }
     }
     Ok(moves)
@@ -179,7 +181,7 @@ fn writes_alone<M: PromisingMachine>(
         }
         for Move { to, step, .. } in configuration.thread_steps(thread, &mut search.threads)? {
             let mut made = made;
-            if let (Action::Access(access), Step::Action { reply, fulfils, .. }) = (action, step)
+            if let (Action::Access(access), Transition::Action { reply, fulfils, .. }) = (action, step)
                 && reply.writes
                 && !access.write_ordering().releases()
             {

@@ -12,7 +12,7 @@ mod witness;
 use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 use smallvec::SmallVec;
 
 use super::Stop;
@@ -91,12 +91,12 @@ pub struct Configuration<M> {
 #[derive(Clone)]
 pub struct Move<M> {
     to: Configuration<M>,
-    step: Step,
+    step: Transition,
     race: Option<Location>,
 }
 
 #[derive(Clone, Copy)]
-enum Step {
+enum Transition {
     /// A thread takes the action at `from`.
     Action { from: NodeId, reply: Reply, at: Option<Timestamp>, fulfils: bool },
     /// It promises a message just after `at`, or else a plain write.
@@ -122,7 +122,7 @@ impl<M: Machine> Configuration<M> {
         let advance = |Effect { machine, reply, at, races, fulfils }| {
             let mut to = Self { threads: self.threads.clone(), machine };
             to.threads[thread] = threads.next(from, reply)?;
-            Ok(Move { to, step: Step::Action { from, reply, at, fulfils }, race: location.filter(|_| races) })
+            Ok(Move { to, step: Transition::Action { from, reply, at, fulfils }, race: location.filter(|_| races) })
         };
         effects.into_iter().map(advance).collect()
     }
@@ -133,7 +133,7 @@ struct Open<M> {
     configuration: Configuration<M>,
     /// The length of the path to its predecessor, and the step from there.
     depth: usize,
-    step: Option<Step>,
+    step: Option<Transition>,
     bytes: usize,
 }
 
@@ -157,13 +157,13 @@ fn explore_within<M: Machine>(search: &mut Search, most_promises: usize) -> Resu
             let outcome = search.outcome(&configuration.threads, |location| configuration.machine.latest(location))?;
             search.record(outcome, |threads| witness::draw(&path, threads))?;
         }
-        let promises = || path.iter().filter(|step| matches!(step, Step::Promise { .. })).count();
+        let promises = || path.iter().filter(|step| matches!(step, Transition::Promise { .. })).count();
         let may_promise = most_promises == usize::MAX || promises() < most_promises;
         let threads = 0..configuration.threads.len();
         let first = threads.clone().find(|&thread| M::may_go_first(&configuration, thread, search));
         for thread in first.map_or(threads, |thread| thread..thread + 1) {
             for Move { to, step, race } in M::moves(&configuration, thread, search, &mut memo)? {
-                if !may_promise && matches!(step, Step::Promise { .. }) {
+                if !may_promise && matches!(step, Transition::Promise { .. }) {
                     continue;
                 }
                 race.into_iter().for_each(|location| search.note_race(location));

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Access, Action, Configuration, Effect, Location, Machine, Move, Reply, Search, Step, Stop};
+use super::{Access, Action, Configuration, Effect, Location, Machine, Move, Reply, Search, Stop, Transition};
 use super::{Timestamp, Vrc11, Word};
 use crate::memory::action::Ending;
 use crate::memory::threads::Users;
@@ -117,7 +117,7 @@ pub fn plain_promises<M: PromisingMachine>(from: &Configuration<M>, thread: usiz
     let promise = |(location, _)| {
         let mut to = from.clone();
         to.machine.state_mut().plain_promises.insert(location, thread);
-        Move { to, step: Step::Promise { thread, location, at: None }, race: None }
+        Move { to, step: Transition::Promise { thread, location, at: None }, race: None }
     };
     useful.map(promise).collect()
 }
@@ -189,7 +189,8 @@ fn certifications<M: PromisingMachine>(
         }
         for Move { to, step, race } in configuration.thread_steps(thread, &mut search.threads)? {
             let (mut reserved, mut written) = (reserved.clone(), written.clone());
-            if let (Action::Access(access), Step::Action { reply, at: Some(at), fulfils: false, .. }) = (action, step)
+            if let (Action::Access(access), Transition::Action { reply, at: Some(at), fulfils: false, .. }) =
+                (action, step)
                 && reply.writes
             {
                 reserved.extend(before_writes((access.location, at), &written).filter(|_| access.reads()));

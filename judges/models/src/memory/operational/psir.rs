@@ -2,7 +2,7 @@
 //!
 //! A thread may promise a plain write to a location, and other threads' reads then race with the promise.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::promising::{Certified, Promising, PromisingMachine, certify, plain_promises, racy_read};
 use super::{Access, Configuration, Effect, Location, Machine, Move, Search, Stop, Word};

@@ -13,7 +13,7 @@
 //!
 //! The paper's valueless message is a message's `plain` flag here. Promised, it is the plain promise of PS-IR.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::demand::{self, Memo, MessagePromises};
 use super::promising::{Promising, PromisingMachine, Slot, racy_read};

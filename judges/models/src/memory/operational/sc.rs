@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::{Access, Effect, Location, Machine, Reply, Timestamp, Word};
 

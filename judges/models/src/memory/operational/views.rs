@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cranelift_entity::EntityRef;
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 use smallvec::SmallVec;
 
 use super::{Location, Timestamp};

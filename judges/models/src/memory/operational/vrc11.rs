@@ -7,7 +7,7 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 use cranelift_entity::EntityRef;
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::views::{ThreadViews, View};
 use super::{Access, Effect, Location, Machine, Reply, Timestamp, Word};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Location, Step, Threads};
+use super::{Location, Threads, Transition};
 use crate::memory::action::Event;
 use crate::memory::drawing::{Drawing, PROMISE};
 
@@ -15,16 +15,16 @@ struct Write {
     promised: Option<(usize, usize)>,
 }
 
-pub(super) fn draw(path: &[Step], threads: &Threads) -> Drawing {
+pub(super) fn draw(path: &[Transition], threads: &Threads) -> Drawing {
     let mut graph = Graph { threads, events: Vec::new(), writes: Vec::new(), memory: FxHashMap::default() };
     let mut reads_from = Vec::new();
     for &step in path {
         match step {
-            Step::Promise { thread, location, at } => {
+            Transition::Promise { thread, location, at } => {
                 let promised = Some((thread, graph.events.len()));
                 graph.add(Write { location, event: None, promised }, at.map(usize::from));
             }
-            Step::Action { from, reply, at, fulfils } => {
+            Transition::Action { from, reply, at, fulfils } => {
                 let node = &threads.nodes[from];
                 for event in Event::of(node.thread.index, node.action, reply) {
                     if let (Some(location), Some(at)) = (event.location, at) {

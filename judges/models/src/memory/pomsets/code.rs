@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use seqopt_ir::GlobalId;
 
 use super::samples;
 use crate::memory::Stop;
-use crate::memory::action::{Access, AccessKind, Action, Reply};
+use crate::memory::action::{Action, Reply};
 use crate::memory::layout::Location;
-use crate::memory::scopes::{self, Scope};
+use crate::memory::scopes::Scope;
 use crate::memory::search::Search;
 use crate::memory::threads::NodeId;
 use crate::memory::word::Word;
@@ -23,7 +22,7 @@ pub struct Point {
 
 pub struct Code<'s, 'a> {
     pub search: &'s mut Search<'a>,
-    marker: Option<GlobalId>,
+
     /// Whether a precondition had to hold for any value of a read.
     pub met_any_value: bool,
     /// What to try where a formula ranges over all values.
@@ -35,29 +34,20 @@ pub struct Code<'s, 'a> {
 impl<'s, 'a> Code<'s, 'a> {
     pub fn new(search: &'s mut Search<'a>) -> Self {
         let module = search.program.module;
-        let marker = module.globals.iter().find(|(_, global)| global.name == scopes::MARKER).map(|(global, _)| global);
-        Self { search, marker, met_any_value: false, samples: samples::of(module), sequenced: FxHashMap::default() }
+        Self { search, met_any_value: false, samples: samples::of(module), sequenced: FxHashMap::default() }
     }
 
     pub fn start(&mut self) -> Result<Vec<Point>, Stop> {
-        self.search.threads.start()?.into_iter().map(|node| self.past_marker(node)).collect()
+        Ok(self.search.threads.start()?.into_iter().map(|node| self.point(node)).collect())
     }
 
     pub fn next(&mut self, from: Point, reply: Reply) -> Result<Point, Stop> {
         let node = self.search.threads.next(from.node, reply)?;
-        self.past_marker(node)
+        Ok(self.point(node))
     }
 
-    fn past_marker(&mut self, node: NodeId) -> Result<Point, Stop> {
-        let threads = &mut self.search.threads;
-        if let Some(marker) = self.marker
-            && let Action::Access(Access { location, kind: AccessKind::Write(value), .. }) = threads.nodes[node].action
-            && threads.layout.span(location).is_some_and(|span| span.global == marker)
-        {
-            let node = threads.next(node, Reply { writes: true, ..Reply::default() })?;
-            return Ok(Point { node, scope: Scope::ALL[value.bits as usize % Scope::ALL.len()] });
-        }
-        Ok(Point { node, scope: Scope::System })
+    fn point(&self, node: NodeId) -> Point {
+        Point { node, scope: self.search.threads.nodes[node].scope }
     }
 
     pub fn action(&self, at: Point) -> Action {

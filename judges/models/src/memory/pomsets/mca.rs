@@ -8,7 +8,7 @@
 //! | M10b | the read of a read-modify-write is before its write                    |                           |
 //! | M10c | no access to the location is between the two                           |                           |
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::clauses::Literal::Before;
 use super::clauses::{Accept, Clauses};

@@ -22,7 +22,7 @@ use rustc_hash::FxHashSet;
 
 use super::axiomatic::relation::{Relation, members};
 use super::layout::Location;
-use super::search::{Outcome, Search};
+use super::search::{FinalValues, Search};
 use super::threads::NodeId;
 use super::{Bound, Stop};
 pub use c11::C11;
@@ -47,7 +47,7 @@ pub fn explore(search: &mut Search, theory: &dyn Theory) -> Result<(), Stop> {
 struct Judge<'a> {
     theory: &'a dyn Theory,
     /// The outcomes that so far need a tautology that only samples support.
-    unproved: FxHashSet<Outcome>,
+    unproved: FxHashSet<FinalValues>,
 }
 
 /// A complete pomset.

@@ -1,7 +1,7 @@
 //! The events of one execution, some of them perhaps merged, before any model has ordered them.
 
 use rustc_hash::FxHashMap;
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::code::{Code, Point};
 use super::steps::{Run, Source};

@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Code, Point, silent_replies};
 use super::pomset::{Label, Pomset};
-use super::steps::{Source, Step};
+use super::steps::{RunStep, Source};
 use super::theory::Theory;
 use crate::memory::action::{Access, AccessKind, Action, Ending, Event, Reply};
 use crate::memory::axiomatic::relation::{Set, members};
@@ -141,7 +141,7 @@ impl Game<'_, '_, '_> {
         let (x, theory) = (self.rules.pomset, self.rules.theory);
         let own = self.own_step(run);
         let choices = match own {
-            Some((Step { source: Source::Dropped, reply, .. }, _)) => return self.go_on(run.clone(), reply),
+            Some((RunStep { source: Source::Dropped, reply, .. }, _)) => return self.go_on(run.clone(), reply),
             Some((_, event)) => vec![Some(x.real[event])],
             None => self.choices(run, |event| {
                 let Label { location, mode, scope, .. } = x.labels[event];
@@ -230,7 +230,7 @@ impl Game<'_, '_, '_> {
     }
 
     /// The step and its first event, while `run` is the execution's own. Termination leaves no choice there.
-    fn own_step(&self, run: &Run) -> Option<(Step, usize)> {
+    fn own_step(&self, run: &Run) -> Option<(RunStep, usize)> {
         let x = self.rules.pomset;
         run.step.map(|step| (x.runs[self.thread].steps[step], x.first_events[self.thread][step]))
     }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::code::{Code, Point, silent_replies};
 use super::pomset::{Label, Pomset};
 use super::speculation::{Speculation, Written};
-use super::steps::{Position, Run, Source, Step};
+use super::steps::{Position, Run, RunStep, Source};
 use super::theory::Theory;
 use crate::memory::Stop;
 use crate::memory::action::{Access, AccessKind, Action, Event, Reply};
@@ -39,7 +39,7 @@ pub fn for_each(code: &mut Code, theory: &dyn Theory, visit: Visit) -> Result<()
     let mut speculation = Speculation::default();
     while let Some(mut partial) = open.pop() {
         let steps: usize = partial.runs.iter().map(|run| run.steps.len()).sum();
-        code.search.visit(1, open.len() * steps * size_of::<Step>() + speculation.bytes())?;
+        code.search.visit(1, open.len() * steps * size_of::<RunStep>() + speculation.bytes())?;
         let running: Vec<usize> = (0..partial.runs.len()).filter(|&at| !code.has_ended(partial.runs[at].at)).collect();
         if partial.guesses.iter().any(|&((reader, _), _)| running.iter().all(|&writer| writer == reader)) {
             continue;
@@ -188,7 +188,7 @@ impl Successors<'_, '_, '_> {
             return Ok(());
         }
         let run = &mut next.runs[thread];
-        Rc::make_mut(&mut run.steps).push(Step { from, reply, source });
+        Rc::make_mut(&mut run.steps).push(RunStep { from, reply, source });
         (run.at, run.passed_over) = (self.code.next(from, reply)?, None);
         let first = self.found.len();
         let Action::Access(access) = self.code.action(from) else {

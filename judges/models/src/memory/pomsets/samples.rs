@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use seqopt_ir::{BinaryOp, Body, ConstantKind, Flags, Module, Op, TypeKind, Value};
+use seqopt_judges_ir::{BinaryOp, Body, ConstantKind, Flags, Module, Op, TypeKind, Value};
 
 use crate::memory::word::Word;
 
@@ -60,7 +60,7 @@ impl Solver<'_> {
         let (Value::Inst(inst), Some(depth)) = (value, depth.checked_sub(1)) else { return };
         let inst = &self.body[inst];
         match inst.op {
-            Op::Load { .. } | Op::Rmw { .. } | Op::Extract { .. } => _ = self.found.insert(goal),
+            Op::Load { .. } | Op::Rmw { .. } | Op::ExtractValue { .. } => _ = self.found.insert(goal),
             Op::Binary { operation, left, right, .. } => {
                 let TypeKind::Int { bits: width @ ..=64 } = self.module.types[inst.ty].kind else { return };
                 let constant = |value| self.constant(value, depth).map(|bits| Word::new(bits, width));
@@ -75,9 +75,11 @@ impl Solver<'_> {
                 };
                 self.solve(unknown, solution.unwrap_or(goal).signed(width) as u64, depth);
             }
-            Op::Cast { value, .. } | Op::Freeze(value) | Op::Copy(value) => self.solve(value, goal, depth),
+            Op::Cast { value, .. } | Op::Freeze(value) => self.solve(value, goal, depth),
             // Halved, since a phi may have many operands, and may be one of its own.
-            Op::Phi(_) | Op::Select { .. } => inst.op.for_each_operand(|operand| self.solve(operand, goal, depth / 2)),
+            Op::Phi { .. } | Op::Select { .. } => {
+                inst.op.for_each_operand(|operand| self.solve(operand, goal, depth / 2))
+            }
             _ => {}
         }
     }

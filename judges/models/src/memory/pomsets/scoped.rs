@@ -10,7 +10,7 @@
 //!
 //! In each order, an access to the location of a read-modify-write is not between its halves (M9).
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::clauses::Literal::{self, Before, NotBefore};
 use super::clauses::{Accept, Clauses};

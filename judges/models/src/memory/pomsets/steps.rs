@@ -11,7 +11,7 @@ pub type Position = (usize, usize);
 
 #[derive(Clone)]
 pub struct Run {
-    pub steps: Rc<Vec<Step>>,
+    pub steps: Rc<Vec<RunStep>>,
     /// Where the thread stands after them.
     pub at: Point,
     /// Set if the read there takes none of this many writes that came first.
@@ -19,7 +19,7 @@ pub struct Run {
 }
 
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct RunStep {
     pub from: Point,
     pub reply: Reply,
     pub source: Source,

@@ -1,8 +1,9 @@
 //! Accesses. Those to private and constant objects happen at once, and those to shared objects become actions.
 
-use seqopt_ir::{self as ir, Ordering, RmwOp, Value};
+use seqopt_judges_ir::{self as ir, Ordering, RmwOp, SyncScope, Value};
 
 use super::{Pause, Register, Run, Tracked, scalar};
+use crate::arithmetic::Binary;
 use crate::memory::Stop;
 use crate::memory::action::{Access, AccessKind, Action, Dependencies, Reply, Sources};
 use crate::memory::layout::{Location, Origin, Sharing};
@@ -49,9 +50,9 @@ impl Run<'_, '_> {
     }
 
     pub(super) fn modify(&mut self, access: &ir::Access, operation: RmwOp, value: Value) -> Result<Register, Pause> {
-        if operation == RmwOp::Other {
+        let Some(operation) = Binary::of_update(operation).filter(|operation| !operation.is_on_floats()) else {
             return Err(Stop::unsupported("a floating-point, wrapping or saturating atomicrmw").into());
-        }
+        };
         let ((target, _), operand) = (self.target(access)?, self.operand(value)?);
         let kind = AccessKind::Modify { operation, operand: operand.word };
         let (reply, sources) =
@@ -79,7 +80,7 @@ impl Run<'_, '_> {
 
     /// A volatile access counts as it would without `volatile`, and an unordered one as monotonic.
     fn target(&mut self, access: &ir::Access) -> Result<(Target, u32), Stop> {
-        if access.single_thread {
+        if access.scope == SyncScope::SingleThread {
             return Err(Stop::unsupported("an access in `singlethread` scope"));
         }
         let width = self.width(access.ty)?;
@@ -187,11 +188,15 @@ impl Run<'_, '_> {
     }
 
     fn pack(&self, bytes: &[Tracked]) -> Tracked {
-        let word = Word::from_bytes(bytes.iter().map(|byte| byte.word), self.environment.module.big_endian);
+        let word = Word::from_bytes(bytes.iter().map(|byte| byte.word), self.environment.module.layout.big_endian);
         Tracked { word, sources: bytes.iter().fold(0, |sources, byte| sources | byte.sources) }
     }
 
     pub(super) fn unpack(&self, value: Tracked, size: u64) -> Vec<Tracked> {
-        value.word.bytes(size, self.environment.module.big_endian).map(|word| Tracked { word, ..value }).collect()
+        value
+            .word
+            .bytes(size, self.environment.module.layout.big_endian)
+            .map(|word| Tracked { word, ..value })
+            .collect()
     }
 }

@@ -1,72 +1,79 @@
-//! The integer intrinsics that clang makes of ordinary arithmetic.
+//! Instructions and intrinsics that only compute.
 
-use seqopt_ir::{RmwOp, Value};
+use seqopt_judges_ir::{Flags, GepStep, Inst, Op, Stride, Value};
 
-use super::{Register, Run, Tracked};
+use super::{Register, Run, Tracked, scalar};
+use crate::arithmetic::intrinsics::Intrinsic;
+use crate::arithmetic::{Binary, Cast};
 use crate::memory::Stop;
 use crate::memory::word::Word;
-
-/// Each by its name without `llvm.` and the types, and with how many of its arguments are numbers.
-#[rustfmt::skip]
-const INTRINSICS: &[(&str, usize)] = &[
-    ("abs", 1), ("ctpop", 1), ("ctlz", 1), ("cttz", 1), ("bswap", 1), ("bitreverse", 1), ("fshl", 3), ("fshr", 3),
-    ("smax", 2), ("smin", 2), ("umax", 2), ("umin", 2), ("scmp", 2), ("ucmp", 2),
-    ("sadd.sat", 2), ("ssub.sat", 2), ("uadd.sat", 2), ("usub.sat", 2),
-    ("sadd.with.overflow", 2), ("ssub.with.overflow", 2), ("smul.with.overflow", 2),
-    ("uadd.with.overflow", 2), ("usub.with.overflow", 2), ("umul.with.overflow", 2),
-];
+use crate::refusal;
 
 impl Run<'_, '_> {
-    /// None for any other function.
-    pub(super) fn arithmetic(&mut self, function: &str, arguments: &[Value]) -> Result<Option<Register>, Stop> {
-        let name = function.strip_prefix("llvm.").and_then(|rest| rest.split(".i").next());
-        let Some(&(name, count)) = INTRINSICS.iter().find(|&&(known, _)| Some(known) == name) else { return Ok(None) };
-        let (mut words, mut sources) = ([Word::default(); 3], 0);
-        for (word, &argument) in words.iter_mut().zip(&arguments[..count]) {
-            let operand = self.operand(argument)?;
-            (*word, sources) = (operand.word, sources | operand.sources);
-        }
-        let width = self.width_of(arguments[0])?;
-        let result_width = if name.ends_with("cmp") { self.width(self.inst().ty)? } else { width };
-        let extreme = |operation| [words[0].modify(operation, words[1], width), Word::default()];
-        let halves = match name {
-            "smax" => extreme(RmwOp::Max),
-            "smin" => extreme(RmwOp::Min),
-            "umax" => extreme(RmwOp::UMax),
-            "umin" => extreme(RmwOp::UMin),
-            _ if words.iter().any(|word| word.pending) => [Word::PENDING; 2],
-            _ if words.iter().any(|word| word.undef != 0) => [Word::undef(result_width), Word::undef(1)],
-            _ => {
-                let (result, overflows) = compute(name, words, width);
-                [Word::new(result as u64, result_width), Word::truth(overflows)]
+    pub(super) fn compute(&mut self, inst: &Inst) -> Result<Register, Stop> {
+        Ok(match inst.op {
+            Op::Gep { base, ref steps, .. } => self.offset(base, steps)?,
+            Op::Binary { operation, left, right, flags } => self.binary(operation.into(), [left, right], flags)?,
+            Op::Compare { predicate, left, right, flags } => {
+                self.binary(Binary::Compare(predicate), [left, right], flags)?
             }
+            Op::Cast { operation, value, flags } if matches!(operation.into(), Cast::Resize | Cast::SignExtend) => {
+                let (from, value) = (self.width_of(value)?, self.operand(value)?);
+                scalar(value.word.cast(operation.into(), flags, from, self.width(inst.ty)?), value.sources)
+            }
+            Op::Select { condition, if_true, if_false, .. } => {
+                let (test, yes, no) = (self.operand(condition)?, self.operand(if_true)?, self.operand(if_false)?);
+                scalar(test.word.select(yes.word, no.word), test.sources | yes.sources | no.sources)
+            }
+            // No aggregate but a pair ever gets into a register.
+            Op::ExtractValue { aggregate, ref path } if let [index @ 0..2] = **path => {
+                [self.register(aggregate)?[index as usize], Tracked::default()]
+            }
+            ref other => return Err(Stop::unsupported(refusal::of_operation(other))),
+        })
+    }
+
+    fn binary(&mut self, operation: Binary, [left, right]: [Value; 2], flags: Flags) -> Result<Register, Stop> {
+        let (width, left, right) = (self.width_of(left)?, self.operand(left)?, self.operand(right)?);
+        let result = left.word.binary(operation, right.word, flags, width).unwrap_or_else(|| {
+            self.flag("divides by zero, or overflows in a division");
+            Word::undef(width)
+        });
+        Ok(scalar(result, left.sources | right.sources))
+    }
+
+    fn offset(&mut self, base: Value, steps: &[GepStep]) -> Result<Register, Stop> {
+        let (width, mut address) = (self.width_of(base)?, self.operand(base)?);
+        for &GepStep { index, stride } in steps {
+            let bytes = match stride {
+                Stride::Field(offset) => Word::new(offset, width),
+                Stride::Elements(scale) => {
+                    let (from, Tracked { word, sources }) = (self.width_of(index)?, self.operand(index)?);
+                    address.sources |= sources;
+                    let index = word.cast(Cast::SignExtend, Flags::new(), from, width);
+                    index.modify(Binary::Mul, Word::new(scale, width), width)
+                }
+                Stride::Scalable => return Err(Stop::unsupported("a scalable vector")),
+            };
+            address.word = address.word.modify(Binary::Add, bytes, width);
+        }
+        Ok([address, Tracked::default()])
+    }
+
+    /// None for any other function.
+    pub(super) fn intrinsic(&mut self, symbol: &str, arguments: &[Value]) -> Result<Option<Register>, Stop> {
+        let Some(intrinsic) = Intrinsic::named(symbol).filter(|it| arguments.len() >= it.operands) else {
+            return Ok(None);
         };
+        let operands: Vec<Tracked> = arguments.iter().map(|&it| self.operand(it)).collect::<Result<_, _>>()?;
+        let (width, sources) = (self.width_of(arguments[0])?, operands.iter().fold(0, |all, it| all | it.sources));
+        let numbers: Vec<_> = operands.iter().map(|operand| operand.word.number()).collect();
+        let [result, overflows] = intrinsic.apply(&numbers, width).map(Word::from);
+        let result = result.truncate(self.width(self.inst().ty).unwrap_or(width));
+        let is_pending = operands.iter().any(|operand| operand.word.pending);
+        // The least or the greatest of two addresses is an address.
+        let pointer = operands.iter().any(|operand| operand.word == Word::address(result.bits));
+        let halves = if is_pending { [Word::PENDING; 2] } else { [Word { pointer, ..result }, overflows] };
         Ok(Some(halves.map(|word| Tracked { word, sources })))
     }
-}
-
-/// The result, not yet cut to its width, and whether it overflows.
-fn compute(name: &str, words: [Word; 3], width: u32) -> (i128, bool) {
-    let (bits, unused, signed) = (words[0].bits, 64 - width, name.starts_with('s'));
-    let [left, right, amount] =
-        words.map(|word| if signed { word.signed(width).into() } else { i128::from(word.bits) });
-    let (joined, shift) = (left << width | right, (amount % i128::from(width)) as u32);
-    let exact = match name {
-        "abs" => i128::from(words[0].signed(width)).abs(),
-        "ctpop" => bits.count_ones().into(),
-        "ctlz" => (bits.leading_zeros() - unused).into(),
-        "cttz" => bits.trailing_zeros().min(width).into(),
-        "bswap" => (bits.swap_bytes() >> unused).into(),
-        "bitreverse" => (bits.reverse_bits() >> unused).into(),
-        "fshl" => joined >> (width - shift),
-        "fshr" => joined >> shift,
-        "scmp" | "ucmp" => (left - right).signum(),
-        _ if name.contains("add") => left + right,
-        _ if name.contains("sub") => left - right,
-        // A product beyond 127 bits wraps to a negative number, which is still out of range.
-        _ => left.wrapping_mul(right),
-    };
-    let least = if signed { -1 << (width - 1) } else { 0 };
-    let clamped = exact.clamp(least, least + (1 << width) - 1);
-    (if name.ends_with("sat") { clamped } else { exact }, clamped != exact)
 }

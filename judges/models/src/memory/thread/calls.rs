@@ -1,6 +1,6 @@
 //! Calls: to the module's own functions, to the few library functions that small tests use, and to inline asm.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::access::Target;
 use super::{Pause, Register, Run, Tracked, scalar};
@@ -23,7 +23,7 @@ impl Run<'_, '_> {
         let module = self.environment.module;
         let callee = match &call.callee {
             _ if call.kind == CallKind::CallBr => return Err(Stop::unsupported("callbr").into()),
-            Callee::Asm { template, constraints, .. } => {
+            Callee::Asm(Assembly { template, constraints, .. }) => {
                 return self.inline_asm(template, constraints, &call.arguments);
             }
             Callee::Direct(function) => *function,
@@ -37,13 +37,13 @@ impl Run<'_, '_> {
             }
         };
         let function = &module.functions[callee];
-        if function.body.is_none()
-            && let Some(result) = self.library(&function.name, &call.arguments)?
+        if matches!(function.body, Definition::Declared)
+            && let Some(result) = self.library(&function.symbol.name, &call.arguments)?
         {
             return self.complete(result);
         }
         let mut parameters = function.attributes.parameters.iter().chain(&call.attributes.parameters);
-        if parameters.any(|&attributes| module.attributes[attributes].has(Attribute::ByValue)) {
+        if parameters.any(|attributes| attributes.by_value().is_some()) {
             return Err(Stop::unsupported("a byval argument").into());
         }
         let arguments = call.arguments.iter().take(function.parameter_types.len());
@@ -92,7 +92,7 @@ impl Run<'_, '_> {
             _ if IDLE.contains(&name) => Register::default(),
             _ if ABORTING.contains(&name) => return Err(Pause::at(Action::End(Ending::Aborted))),
             ("expect" | "threadlocal", &[value, ..]) if intrinsic.is_some() => self.register(value)?,
-            ("abs", &[value]) if intrinsic.is_none() => return Ok(self.arithmetic("llvm.abs", &[value])?),
+            ("abs", &[value]) if intrinsic.is_none() => return Ok(self.intrinsic("llvm.abs", &[value])?),
             ("memcpy" | "memmove", &[to, from, size, ..]) => {
                 let (to, from) = (self.block(to, size)?, self.block(from, size)?);
                 if to.size > 0 {
@@ -124,7 +124,7 @@ impl Run<'_, '_> {
                 self.write(target, &self.unpack(Tracked::default(), MUTEX_SIZE))?;
                 Register::default()
             }
-            _ => return Ok(self.arithmetic(name, arguments)?),
+            _ => return Ok(self.intrinsic(name, arguments)?),
         };
         Ok(Some(result))
     }

@@ -1,6 +1,6 @@
 //! Branches, the loop bound, and entering and leaving functions.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Frame, Pause, Register, Run, Tracked};
 use crate::memory::action::{Action, Ending};
@@ -67,12 +67,12 @@ impl Run<'_, '_> {
 
     pub(super) fn jump(&mut self, way: usize) -> Result<(), Pause> {
         let body = self.body();
-        let from = body.block_of(self.frame().at).expect("a running instruction is in a block");
+        let from = body.block_of(self.frame().at);
         let to = body.successors(from)[way];
         self.count_turn(from, to)?;
         let mut merged = Vec::new();
         for inst in body.insts_of(to) {
-            let Op::Phi(incoming) = &body[inst].op else {
+            let Op::Phi { incoming, .. } = &body[inst].op else {
                 self.frame_mut().at = inst;
                 break;
             };
@@ -86,13 +86,13 @@ impl Run<'_, '_> {
 
     fn count_turn(&mut self, from: BlockId, to: BlockId) -> Result<(), Pause> {
         let frame = self.thread.frames.last_mut().expect("a running thread has a frame");
-        let facts = self.environment.facts.of(self.environment.module, frame.function);
-        frame.loops.retain(|&header, _| facts.in_loop(header, to));
-        if facts.is_back_edge(from, to) {
+        let flow = &self.environment.facts.of(self.environment.module, frame.function)?.flow;
+        frame.loops.retain(|&header, _| flow.is_in_loop(to, header));
+        if flow.is_back_edge(from, to) {
             if !frame.loops.entry(to).or_default().turn_back(self.environment.loop_bound) {
                 return Err(Pause::at(Action::End(Ending::Cut)));
             }
-        } else if facts.in_loop(to, to) {
+        } else if flow.blocks[to].is_header {
             frame.loops.insert(to, Turns::default());
         }
         Ok(())

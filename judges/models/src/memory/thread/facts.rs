@@ -1,11 +1,12 @@
 //! What the interpreter works out from the code beforehand: loops, lifetimes of registers, and values worth trying.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
+use crate::memory::Stop;
 use crate::memory::word::Word;
 
 /// A `freeze` with at most this many undef bits takes every value.
@@ -15,9 +16,14 @@ const MAX_FROZEN_BITS: u32 = 4;
 pub struct Facts(FxHashMap<FunctionId, FunctionFacts>);
 
 impl Facts {
-    pub(super) fn of(&mut self, module: &Module, function: FunctionId) -> &FunctionFacts {
-        let body = module.functions[function].body.as_ref();
-        self.0.entry(function).or_insert_with(|| body.map(FunctionFacts::new).unwrap_or_default())
+    pub(super) fn of(&mut self, module: &Module, function: FunctionId) -> Result<&FunctionFacts, Stop> {
+        Ok(match self.0.entry(function) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => {
+                let facts = module.functions[function].body.known().and_then(FunctionFacts::new);
+                unknown.insert(facts.ok_or_else(|| Stop::unsupported("so deep a nest of loops"))?)
+            }
+        })
     }
 }
 
@@ -26,19 +32,17 @@ pub(super) struct FunctionFacts {
     /// The last use of each result whose uses all follow it in its own block.
     last_use: FxHashMap<InstId, InstId>,
     used_elsewhere: FxHashSet<InstId>,
-    back_edges: FxHashSet<(BlockId, BlockId)>,
-    /// The blocks of each loop, by its header.
-    loops: FxHashMap<BlockId, FxHashSet<BlockId>>,
+    pub flow: Flow,
 }
 
 impl FunctionFacts {
-    fn new(body: &Body) -> Self {
-        let mut facts = Self { back_edges: back_edges(body), ..Self::default() };
+    fn new(body: &Body) -> Option<Self> {
+        let mut facts = Self { flow: Flow::of(body)?, ..Self::default() };
         for user in body.insts() {
             body[user].op.for_each_operand(|operand| match operand {
                 Value::Inst(used) if used < user && body.block_of(used) == body.block_of(user) => {
                     facts.last_use.insert(used, user);
-                    if matches!(body[user].op, Op::Phi(_)) {
+                    if matches!(body[user].op, Op::Phi { .. }) {
                         facts.used_elsewhere.insert(used);
                     }
                 }
@@ -46,21 +50,7 @@ impl FunctionFacts {
                 Value::Argument(_) | Value::Constant(_) => {}
             });
         }
-        let mut predecessors: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
-        for block in body.blocks() {
-            body.successors(block).iter().for_each(|&target| predecessors[target].push(block));
-        }
-        for &(latch, header) in &facts.back_edges {
-            let members = facts.loops.entry(header).or_default();
-            members.insert(header);
-            let mut open = vec![latch];
-            while let Some(block) = open.pop() {
-                if members.insert(block) {
-                    open.extend(&predecessors[block]);
-                }
-            }
-        }
-        facts
+        Some(facts)
     }
 
     /// Whether a thread that stands before `at` may yet use `register`.
@@ -68,37 +58,6 @@ impl FunctionFacts {
         self.used_elsewhere.contains(&register)
             || register < at && self.last_use.get(&register).is_some_and(|&last| at <= last)
     }
-
-    pub fn is_back_edge(&self, from: BlockId, to: BlockId) -> bool {
-        self.back_edges.contains(&(from, to))
-    }
-
-    pub fn in_loop(&self, header: BlockId, block: BlockId) -> bool {
-        self.loops.get(&header).is_some_and(|members| members.contains(&block))
-    }
-}
-
-/// The edges that close a cycle in a depth-first walk. Every cycle has one, reducible or not.
-fn back_edges(body: &Body) -> FxHashSet<(BlockId, BlockId)> {
-    let mut edges = FxHashSet::default();
-    let mut on_path = FxHashMap::from_iter([(Body::ENTRY, true)]);
-    let mut path = vec![(Body::ENTRY, body.successors(Body::ENTRY).iter())];
-    while let Some((block, targets)) = path.last_mut() {
-        let block = *block;
-        match targets.next().map(|&target| (target, on_path.get(&target).copied())) {
-            Some((target, Some(true))) => _ = edges.insert((block, target)),
-            Some((_, Some(false))) => {}
-            Some((target, None)) => {
-                on_path.insert(target, true);
-                path.push((target, body.successors(target).iter()));
-            }
-            None => {
-                on_path.insert(block, false);
-                path.pop();
-            }
-        }
-    }
-    edges
 }
 
 /// The values to try for a `freeze` of `word`, and whether they are all that there are.
@@ -113,8 +72,9 @@ pub(super) fn refinements(module: &Module, word: Word, width: u32) -> (Vec<Word>
         for (_, function, body) in module.definitions() {
             for inst in body.insts().filter(|&inst| matches!(body[inst].op, Op::Compare { .. } | Op::Switch { .. })) {
                 body[inst].op.for_each_operand(|operand| {
-                    let same_width = module.types[module.type_of(function, body, operand)].kind;
-                    if let Some(bits) = module.unsigned(operand).filter(|_| same_width == TypeKind::Int { bits: width })
+                    let same_width = &module.types[module.type_of(function, body, operand)].kind;
+                    if let Some(bits) =
+                        module.unsigned(operand).filter(|_| *same_width == TypeKind::Int { bits: width })
                     {
                         samples.extend([-1, 0, 1].map(|step| (bits as u64).wrapping_add_signed(step)));
                     }

@@ -12,10 +12,11 @@ mod sequence;
 
 use std::collections::BTreeMap;
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::action::{ANONYMOUS, Action, Dependencies, Ending, Reply, Sources};
 use super::layout::Layout;
+use super::scopes::Scope;
 use super::word::Word;
 use super::{Error, Stop};
 pub use facts::Facts;
@@ -117,12 +118,17 @@ impl Thread {
                     return Ok(*paused);
                 }
                 Err(Pause::Stop(Stop::Failed(Error::Unsupported(what)))) => {
-                    let name = &run.function().name;
-                    return Err(Stop::Failed(Error::Unsupported(format!("in @{name}: {what}"))));
+                    return Err(Stop::Failed(Error::Unsupported(format!("{}: {what}", run.whereabouts()))));
                 }
                 Err(Pause::Stop(stop)) => return Err(stop),
             }
         }
+    }
+
+    /// That of the instruction that it has paused at.
+    pub fn scope(&self, module: &Module) -> Scope {
+        let op = |frame: &Frame| Some(&module.functions[frame.function].body.known()?[frame.at].op);
+        self.frames.last().and_then(op).and_then(|op| Scope::of(module, op)).unwrap_or(Scope::System)
     }
 
     pub fn private_byte(&self, address: u64) -> Option<Word> {
@@ -132,9 +138,12 @@ impl Thread {
 
 impl Frame {
     fn new(module: &Module, function: FunctionId, arguments: Vec<Register>) -> Result<Self, Stop> {
-        let Function { name, body, .. } = &module.functions[function];
-        let first = body.as_ref().and_then(|body| body.first(Body::ENTRY));
-        let at = first.ok_or_else(|| Stop::unsupported(format!("a call to @{name}, which has no body,")))?;
+        let Function { symbol: Symbol { name, .. }, body, .. } = &module.functions[function];
+        let at = match body {
+            Definition::Known(body) => body.first(Body::ENTRY),
+            Definition::Declared => return Err(Stop::unsupported(format!("a call to @{name}, which has no body,"))),
+            Definition::Unknown(unknown, _) => return Err(Stop::unsupported(format!("{}, on @{name},", unknown.what))),
+        };
         Ok(Self { function, at, arguments, registers: BTreeMap::new(), loops: BTreeMap::new(), stack: Vec::new() })
     }
 }
@@ -161,7 +170,7 @@ impl<'module> Run<'_, 'module> {
     }
 
     fn body(&self) -> &'module Body {
-        self.function().body.as_ref().expect("only a definition gets a frame")
+        self.function().body.known().expect("only a definition gets a frame")
     }
 
     fn inst(&self) -> &'module Inst {
@@ -169,7 +178,13 @@ impl<'module> Run<'_, 'module> {
     }
 
     fn metadata(&self) -> Option<&'module Metadata> {
-        self.inst().metadata.map(|metadata| &self.environment.module.metadata[metadata])
+        self.inst().metadata.as_deref()
+    }
+
+    /// The function that it is in, after the source line if there is one.
+    fn whereabouts(&self) -> String {
+        let line = self.inst().location.and_then(|location| self.environment.module.debug.describe(location));
+        format!("{}in @{}", line.map(|line| line + ": ").unwrap_or_default(), self.function().symbol.name)
     }
 
     fn step(&mut self) -> Result<(), Pause> {
@@ -221,61 +236,13 @@ impl<'module> Run<'_, 'module> {
             Op::CmpXchg { access, expected, new, failure, weak } => {
                 self.compare_exchange(&access, expected, new, failure, weak)?
             }
-            Op::Fence { single_thread: true, .. } => Register::default(),
+            Op::Fence { scope: SyncScope::SingleThread, .. } => Register::default(),
             Op::Fence { ordering, .. } => {
                 self.ask(Action::Fence(ordering), Dependencies::default()).map(|_| Register::default())?
             }
             Op::Freeze(value) => self.freeze(value)?,
-            Op::Copy(value) => self.register(value)?,
-            Op::Gep { base, ref steps, .. } => self.offset(base, steps)?,
-            Op::Binary { operation, left, right, flags } => {
-                let (left, right, width) = (self.operand(left)?, self.operand(right)?, self.width(inst.ty)?);
-                let result = left.word.binary(operation, right.word, flags, width).unwrap_or_else(|| {
-                    self.flag("divides by zero, or overflows in a division");
-                    Word::undef(width)
-                });
-                scalar(result, left.sources | right.sources)
-            }
-            Op::Compare { predicate, left, right, .. } => {
-                let (width, left, right) = (self.width_of(left)?, self.operand(left)?, self.operand(right)?);
-                scalar(left.word.compare(predicate, right.word, width), left.sources | right.sources)
-            }
-            Op::Cast { operation, value, flags } => {
-                let (from, value) = (self.width_of(value)?, self.operand(value)?);
-                scalar(value.word.cast(operation, flags, from, self.width(inst.ty)?), value.sources)
-            }
-            Op::Select { condition, if_true, if_false } => {
-                let (test, yes, no) = (self.operand(condition)?, self.operand(if_true)?, self.operand(if_false)?);
-                scalar(test.word.select(yes.word, no.word), test.sources | yes.sources | no.sources)
-            }
-            // No other aggregate ever gets into a register.
-            Op::Extract { aggregate, index } => [self.register(aggregate)?[index as usize % 2], Tracked::default()],
-            Op::Opaque { opcode, .. } => return Err(Stop::unsupported(opcode).into()),
-            Op::Phi(_)
-            | Op::Call(_)
-            | Op::Jump
-            | Op::Branch { .. }
-            | Op::Switch { .. }
-            | Op::Return(_)
-            | Op::Unreachable => unreachable!("`step` and `jump` run these"),
+            _ => self.compute(inst)?,
         })
-    }
-
-    fn offset(&mut self, base: Value, steps: &[GepStep]) -> Result<Register, Pause> {
-        let (width, mut address) = (self.width_of(base)?, self.operand(base)?);
-        for step in steps {
-            let bytes = match *step {
-                GepStep::Field(offset) => Word::new(offset, width),
-                GepStep::Index { index, scale } => {
-                    let (from, Tracked { word, sources }) = (self.width_of(index)?, self.operand(index)?);
-                    address.sources |= sources;
-                    let index = word.cast(CastOp::SExt, Flags::new(), from, width);
-                    index.binary(BinaryOp::Mul, Word::new(scale, width), Flags::new(), width).unwrap_or_default()
-                }
-            };
-            address.word = address.word.modify(RmwOp::Add, bytes, width);
-        }
-        Ok([address, Tracked::default()])
     }
 
     fn freeze(&mut self, value: Value) -> Result<Register, Pause> {
@@ -296,7 +263,7 @@ impl<'module> Run<'_, 'module> {
     fn width(&self, ty: TypeId) -> Result<u32, Stop> {
         match self.environment.module.types[ty] {
             Type { kind: TypeKind::Int { bits: bits @ ..=64 }, .. } => Ok(bits),
-            Type { kind: TypeKind::Pointer { .. }, size: Some(size @ 4..=8), .. } => Ok(size as u32 * 8),
+            Type { kind: TypeKind::Pointer { bits: bits @ 32..=64, .. }, .. } => Ok(bits),
             _ => Err(Stop::unsupported("a type other than a pointer or an integer of up to 64 bits")),
         }
     }
@@ -313,8 +280,8 @@ impl<'module> Run<'_, 'module> {
                 self.frame().arguments[index as usize]
             }
             Value::Constant(constant) => {
-                let width = self.width_of(value)?;
-                scalar(self.environment.layout.constant(constant, self.thread.index)?.truncate(width), 0)
+                self.width_of(value)?;
+                scalar(self.environment.layout.constant(constant, self.thread.index)?, 0)
             }
         })
     }
@@ -359,7 +326,7 @@ impl<'module> Run<'_, 'module> {
     fn forget_dead_registers(&mut self) {
         let Environment { module, facts, .. } = &mut self.environment;
         for Frame { function, at, registers, .. } in &mut self.thread.frames {
-            let facts = facts.of(module, *function);
+            let Ok(facts) = facts.of(module, *function) else { continue };
             registers.retain(|&register, _| facts.may_use(register, *at));
         }
     }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
-use seqopt_ir::Module;
+use seqopt_judges_ir::Module;
 
 use super::{Frame, Thread};
 
@@ -28,8 +28,8 @@ impl Frame {
         if self.turns_against(other).next().is_some() {
             return self.turns_against(other).all(Ordering::is_lt);
         }
-        let Some(body) = &module.functions[self.function].body else { return false };
-        let Some((from, to)) = body.block_of(self.at).zip(body.block_of(other.at)) else { return false };
+        let Some(body) = module.functions[self.function].body.known() else { return false };
+        let (from, to) = (body.block_of(self.at), body.block_of(other.at));
         if from == to {
             return body.insts_of(from).skip_while(|&inst| inst != self.at).any(|inst| inst == other.at);
         }

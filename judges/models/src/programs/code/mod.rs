@@ -1,23 +1,17 @@
-//! A module as code for a register machine. It holds no handle of LLVM's, so any thread can run it.
+//! A module as code for a register machine.
 //!
 //! A register holds one scalar. An aggregate or a vector takes a run of registers, one for each of its leaves.
-#![allow(unsafe_code)]
 
-mod calls;
-mod constants;
-mod flow;
-mod instructions;
+mod liveness;
 mod names;
-mod promotion;
-mod ranges;
-mod translate;
 
-use seqopt_ir::Ordering;
+use std::sync::OnceLock;
 
-use super::Source;
-use super::action::Position;
-use super::word::{Binary, Cast, Word};
-pub use names::{Names, Variable};
+use seqopt_judges_ir::{Flags, Ordering, Variable};
+
+use super::fault::Source;
+use crate::arithmetic::{Binary, Cast, Word};
+pub use names::Names;
 
 /// An address is the number of an object, and then this many bits of offset.
 pub const OFFSET_BITS: u32 = 26;
@@ -54,6 +48,7 @@ pub enum Entry {
     Threads(Vec<u64>),
 }
 
+#[derive(Default)]
 pub struct Function {
     pub symbol: String,
     /// As the source has it.
@@ -67,13 +62,14 @@ pub struct Function {
     /// Empty for a declaration.
     pub ops: Vec<Op>,
     pub lines: Vec<Line>,
+    pub(super) liveness: OnceLock<liveness::Liveness>,
 }
 
 pub struct Global {
     pub variable: Variable,
     pub size: u64,
-    /// Zeros at the end are left out. None if the module does not say what it holds.
-    pub initial: Option<Vec<u8>>,
+    /// Zeros at the end are left out. The error is what keeps it from being read.
+    pub initial: Result<Vec<u8>, String>,
     pub is_constant: bool,
     pub is_thread_local: bool,
     /// The width of an integer or a pointer.
@@ -87,6 +83,14 @@ pub struct Line {
     pub line: u32,
     /// Whether it is in a system header.
     pub in_library: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Position {
+    pub function: Option<u32>,
+    pub line: Line,
+    /// The function of the library that it is in.
+    pub callee: Option<u32>,
 }
 
 pub type Register = u32;
@@ -107,99 +111,33 @@ pub struct Access {
     pub tagged: bool,
 }
 
+#[rustfmt::skip]
 pub enum Op {
-    Move {
-        to: Register,
-        from: Operand,
-    },
-    Binary {
-        to: Register,
-        operation: Binary,
-        width: u32,
-        left: Operand,
-        right: Operand,
-    },
-    Cast {
-        to: Register,
-        cast: Cast,
-        widths: (u32, u32),
-        from: Operand,
-    },
-    Select {
-        to: Register,
-        condition: Operand,
-        if_true: Operand,
-        if_false: Operand,
-        width: u32,
-    },
-    Freeze {
-        to: Register,
-        from: Operand,
-    },
+    Move { to: Register, from: Operand },
+    Binary { to: Register, operation: Binary, flags: Flags, width: u32, left: Operand, right: Operand },
+    Cast { to: Register, cast: Cast, flags: Flags, widths: (u32, u32), from: Operand },
+    Select { to: Register, condition: Operand, if_true: Operand, if_false: Operand },
+    Freeze { to: Register, from: Operand },
     /// Each index has a width and a scale.
-    Offset {
-        to: Register,
-        base: Operand,
-        indices: Box<[(Operand, u32, u64)]>,
-    },
-    Alloca {
-        to: Register,
-        size: u64,
-        count: Operand,
-        variable: u32,
-    },
-    Copy {
-        to: Operand,
-        from: Operand,
-        size: u64,
-    },
-    Load {
-        to: Register,
-        access: Access,
-    },
-    Store {
-        access: Access,
-        value: Operand,
-    },
-    Modify {
-        to: Register,
-        access: Access,
-        operation: Binary,
-        value: Operand,
-    },
+    Offset { to: Register, base: Operand, indices: Box<[(Operand, u32, u64)]> },
+    Alloca { to: Register, size: u64, count: Operand, variable: u32 },
+    Copy { to: Operand, from: Operand, size: u64 },
+    Load { to: Register, access: Access, noundef: bool },
+    Store { access: Access, value: Operand },
+    Modify { to: Register, access: Access, operation: Binary, value: Operand },
     /// The register after `to` says whether it succeeded.
-    CompareExchange {
-        to: Register,
-        access: Access,
-        expected: Operand,
-        new: Operand,
-        failure: Ordering,
-        weak: bool,
-    },
+    CompareExchange { to: Register, access: Access, expected: Operand, new: Operand, failure: Ordering, weak: bool },
     Fence(Ordering),
     /// The start or the end of a function whose name makes it an atomic section.
-    Section {
-        begins: bool,
-    },
+    Section { begins: bool },
     /// Lowering's fake branch.
     DependOn(Operand),
-    Choose {
-        to: Register,
-        values: std::sync::Arc<[Word]>,
-        width: u32,
-    },
+    Choose { to: Register, values: std::sync::Arc<[Word]>, width: u32 },
     /// A chosen value is about to be used. If it is one of these, it stands in for values that are not tried.
-    Sample {
-        chosen: Register,
-        stand_ins: Box<[Word]>,
-    },
+    Sample { chosen: Register, stand_ins: Box<[Word]> },
     Call(Box<Call>),
     Jump(Edge),
-    Switch {
-        value: Operand,
-        cases: Box<[(u128, Edge)]>,
-        otherwise: Edge,
-    },
+    Switch { value: Operand, cases: Box<[(u128, Edge)]>, otherwise: Edge },
     Return(Box<[Operand]>),
     Unreachable,
     Unsupported(String),
@@ -221,8 +159,6 @@ pub struct Edge {
     /// The phis, which all happen at once. Those that nothing depends on are left out.
     pub moves: Box<[(Register, Operand)]>,
     pub kind: EdgeKind,
-    /// At the header of a loop, all else that the function may still use.
-    pub live: Box<[Operand]>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -231,9 +167,6 @@ pub enum EdgeKind {
     EntersLoop,
     TurnsBack,
 }
-
-/// By SV-COMP's convention, a function whose name starts so runs as one step.
-pub const ATOMIC_PREFIX: &str = "__VERIFIER_atomic_";
 
 impl Program {
     pub(super) fn function_at(&self, address: u64) -> Option<u32> {

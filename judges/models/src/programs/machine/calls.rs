@@ -2,23 +2,13 @@
 
 use smallvec::SmallVec;
 
-use super::library::{Invocation, Outcome};
+use super::library::{Invocation, Returned};
 use super::objects::Target;
 use super::*;
 use crate::programs::code::{Call, Entry};
 use crate::programs::world::ObjectKind;
 
 const MAX_CALL_DEPTH: usize = 2_000;
-
-/// What a thread does outside every function.
-#[derive(Clone, Copy)]
-pub enum Task {
-    Call(u64, Word),
-    Main(u64),
-    Spawn(u64),
-    /// Joins the thread that this one spawned after so many others.
-    Join(u32),
-}
 
 impl Thread {
     pub fn main(program: &Program) -> Self {
@@ -58,7 +48,7 @@ impl Run<'_, '_> {
             }
             Some(Task::Call(function, word)) => {
                 let arguments = [Value { word, sources: 0 }];
-                if self.invoke(function, &arguments, None)?.is_some_and(|outcome| matches!(outcome, Outcome::Again)) {
+                if self.invoke(function, &arguments, None)?.is_some_and(|outcome| matches!(outcome, Returned::Again)) {
                     return Ok(());
                 }
             }
@@ -81,15 +71,15 @@ impl Run<'_, '_> {
         let callee = self.known(self.get(call.callee), "calls")? as u64;
         let arguments: SmallVec<[Value; 6]> = call.arguments.iter().map(|&argument| self.get(argument)).collect();
         match self.invoke(callee, &arguments, Some(call))? {
-            None | Some(Outcome::Again) => {}
-            Some(Outcome::One(value)) => self.resume(call, &[value]),
-            Some(Outcome::Two(values)) => self.resume(call, &values),
+            None | Some(Returned::Again) => {}
+            Some(Returned::One(value)) => self.resume(call, &[value]),
+            Some(Returned::Two(values)) => self.resume(call, &values),
         }
         Ok(())
     }
 
     /// Enters a function of the module, or gives the outcome of one of the library.
-    fn invoke(&mut self, address: u64, arguments: &[Value], call: Option<&Call>) -> Result<Option<Outcome>, Pause> {
+    fn invoke(&mut self, address: u64, arguments: &[Value], call: Option<&Call>) -> Result<Option<Returned>, Pause> {
         let function = &self.program.functions[self.function_at(address)? as usize];
         if function.ops.is_empty() || function.symbol == "reach_error" {
             let (width, variable) = call.map_or((0, 0), |call| (call.width, call.variable));
@@ -169,13 +159,13 @@ impl Run<'_, '_> {
     }
 
     /// Leaves every function at once, and goes on with the cleanups.
-    pub fn unwind(&mut self) -> Result<Outcome, Pause> {
+    pub fn unwind(&mut self) -> Result<Returned, Pause> {
         if self.thread.id != 0 {
             let objects: Vec<u32> = self.thread.frames.iter().flat_map(|frame| frame.stack.iter().copied()).collect();
             self.release_stack(&objects)?;
         }
         self.thread.frames.clear();
         self.thread.agenda.clear();
-        Ok(Outcome::Again)
+        Ok(Returned::Again)
     }
 }

@@ -12,7 +12,7 @@
 //! A wait loses nothing. Take the idle turns out of an execution, and what is left is an execution that the search
 //! visits. A write of the value that is there already is idle, and so is taking a mutex and giving it back.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 use smallvec::SmallVec;
 
 use super::*;
@@ -42,9 +42,6 @@ pub struct History {
     writes: Rc<Vec<(Location, Word)>>,
     /// Whether the next write takes or gives back a lock.
     pub is_locking: bool,
-    /// The number of its last atomic read or choice.
-    observed_at: Option<u32>,
-    pub turn: Option<Turn>,
     /// How many turns `__VERIFIER_spin_end` has marked, and whether the last is yet to end.
     marks: u32,
     has_open_mark: bool,
@@ -112,6 +109,20 @@ impl History {
     }
 }
 
+impl Thread {
+    /// Stands for all that its further actions depend on, but for how its loops are counted.
+    pub fn fingerprint(&self, program: &Program) -> u64 {
+        let own = [self.library.fingerprint(), self.allocations.into(), self.spawns.into(), self.progress];
+        self.frames.iter().fold(own.into_iter().fold(self.memory.fingerprint, mix), |hash, frame| {
+            let live = program.functions[frame.function as usize].live_at(frame.at);
+            let values = live.iter().map(|&register| frame.registers[register as usize]);
+            values
+                .chain(frame.extra_arguments.iter().copied())
+                .fold(mix(mix(hash, frame.site), frame.at.into()), mix_value)
+        })
+    }
+}
+
 impl Loops {
     pub fn note_branch(&mut self, is_foreign: bool) {
         self.branches[usize::from(is_foreign)] = self.branches[usize::from(is_foreign)].wrapping_add(1);
@@ -125,7 +136,7 @@ impl Run<'_, '_> {
         let is_seen = match action {
             Action::Read(Read { success: Ordering::NotAtomic, .. }) | Action::Fence(_) => false,
             Action::Read(_) | Action::Choose(_) | Action::Pick(..) => {
-                (history.observations, history.observed_at) = (history.observations + 1, Some(self.thread.actions));
+                history.observations += 1;
                 false
             }
             Action::Write(_) if std::mem::take(&mut history.is_locking) => false,
@@ -162,14 +173,6 @@ impl Run<'_, '_> {
         Ok(())
     }
 
-    /// Stands for the whole state of the thread, at the header of a loop.
-    fn fingerprint(&self, edge: &Edge, state: u64) -> u64 {
-        let callers = self.thread.frames.iter().rev().skip(1).flat_map(|caller| caller.registers.iter().copied());
-        let place =
-            [self.frame().site, edge.target.into(), self.thread.allocations.into()].into_iter().fold(state, mix);
-        edge.live.iter().map(|&operand| self.get(operand)).chain(callers).fold(place, mix_value)
-    }
-
     /// Only the phis of its header and memory can differ from one turn of a loop to the next.
     fn begin_turn(&mut self, edge: &Edge, phis: &[Value]) -> Result<(), Pause> {
         let Thread { memory, library, history, actions, .. } = &*self.thread;
@@ -184,10 +187,6 @@ impl Run<'_, '_> {
             losses: history.losses,
             branches: self.frame().loops.branches,
         };
-        let is_recent = history.observed_at.is_some_and(|observed| actions - observed < MAX_TURN);
-        self.thread.history.turn =
-            is_recent.then(|| Turn { fingerprint: self.fingerprint(edge, state), since: actions });
-
         let running = &mut self.frame_mut().loops.running;
         let depth = running.iter().position(|running| running.header == edge.target);
         let Some(depth) = depth.filter(|_| edge.kind == EdgeKind::TurnsBack) else {

@@ -3,6 +3,7 @@
 //! An operation may need several actions. It then starts afresh for each, replaying the replies that it has so far,
 //! so it changes nothing before its last reply is in.
 
+mod arithmetic;
 mod calls;
 mod library;
 mod loops;
@@ -12,13 +13,11 @@ mod shared;
 
 use std::rc::Rc;
 
-use super::FaultKind;
 use super::action::*;
-use super::code::{Function, Op, Operand, Program, Register};
-use super::word::{Binary, Cast, Word};
+use super::code::{Function, Op, Operand, Position, Program, Register};
+use super::fault::FaultKind;
 use super::world::{Stale, World};
-use calls::Task;
-pub use library::{prints, tries_lock};
+use crate::arithmetic::{Binary, Word};
 
 /// How many operations a thread may run between two actions.
 const FUEL: u64 = 50_000_000;
@@ -37,6 +36,16 @@ impl From<u64> for Value {
     fn from(bits: u64) -> Self {
         Self { word: bits.into(), sources: 0 }
     }
+}
+
+/// What a thread does outside every function.
+#[derive(Clone, Copy)]
+enum Task {
+    Call(u64, Word),
+    Main(u64),
+    Spawn(u64),
+    /// Joins the thread that this one spawned after so many others.
+    Join(u32),
 }
 
 #[derive(Clone)]
@@ -83,6 +92,8 @@ pub struct Thread {
     progress: u64,
     control: Sources,
     earlier_addresses: Sources,
+    /// Where it last made poison, as by an overflow.
+    poisoned_at: Option<Position>,
 }
 
 /// What threads need from their surroundings.
@@ -95,12 +106,10 @@ pub struct Environment<'a> {
     pub lacks_seq_cst: Option<&'static str>,
 }
 
-pub struct Step {
+pub struct NextAction {
     pub action: Action,
     pub dependencies: Dependencies,
     pub position: Position,
-    /// The last turn of a loop that the thread began, unless that was long after it looked at other threads.
-    pub turn: Option<Turn>,
 }
 
 /// Why an operation does not complete.
@@ -136,18 +145,15 @@ impl Thread {
         reply: Option<Reply>,
         environment: Environment,
         derivations: &mut Derivations,
-    ) -> Result<Step, Stale> {
+    ) -> Result<NextAction, Stale> {
         self.actions += u32::from(reply.is_some());
         self.replies.extend(reply);
         let mut run = Run { thread: self, environment, program: environment.program, derivations, replied: 0 };
         let pause = (0..FUEL).find_map(|_| run.step().err());
         match pause.unwrap_or_else(|| Stop::Limit(format!("{FUEL} instructions between two shared accesses")).into()) {
-            Pause::Action(paused) => Ok(Step {
-                action: paused.0,
-                dependencies: paused.1,
-                position: run.position(),
-                turn: run.thread.history.turn,
-            }),
+            Pause::Action(paused) => {
+                Ok(NextAction { action: paused.0, dependencies: paused.1, position: run.position() })
+            }
             Pause::Stale => Err(Stale),
         }
     }
@@ -226,40 +232,23 @@ impl<'program> Run<'_, 'program> {
 
     fn operate(&mut self, op: &'program Op) -> Result<(), Pause> {
         match *op {
-            Op::Move { to, from } => self.set(to, self.get(from)),
-            Op::Binary { to, operation, width, left, right } => {
-                let result = self.binary(operation, self.get(left), self.get(right), width)?;
-                self.set(to, result);
-            }
-            Op::Cast { to, cast, widths, from } => {
-                let value = self.get(from);
-                self.set(to, Value { word: value.word.cast(cast, widths.0, widths.1), ..value });
-            }
-            Op::Select { to, condition, if_true, if_false, width } => {
-                let (test, yes, no) = (self.get(condition), self.get(if_true), self.get(if_false));
-                let picked = if test.word.bits == 0 { no.word } else { yes.word };
-                let word = if test.word.undef == 0 || yes.word == no.word { picked } else { Word::undef(width) };
-                let result = self.derived(word, &[test, yes, no]);
-                self.set(to, result);
+            Op::Move { .. } | Op::Binary { .. } | Op::Cast { .. } | Op::Select { .. } | Op::Offset { .. } => {
+                self.compute(op)?
             }
             Op::Freeze { to, from } => self.freeze(self.get(from)).map(|value| self.set(to, value))?,
-            Op::Offset { to, base, ref indices } => {
-                let mut address = self.get(base);
-                for &(index, width, scale) in indices {
-                    let index = self.get(index);
-                    let index = Value { word: index.word.cast(Cast::SignExtend, width, 64), ..index };
-                    let bytes = self.binary(Binary::Mul, index, scale.into(), 64)?;
-                    address = self.binary(Binary::Add, address, bytes, 64)?;
-                }
-                self.set(to, address);
-            }
             Op::Alloca { to, size, count, variable } => {
                 let count = self.known(self.get(count), "sizes an array by")? as u64;
                 self.allocate_on_stack(size.saturating_mul(count), variable).map(|address| self.set(to, address))?;
             }
             Op::Copy { to, from, size } if !self.copy(self.get(to), self.get(from), size)? => return Ok(()),
             Op::Copy { .. } => {}
-            Op::Load { to, ref access } => self.load(self.target(access)).map(|value| self.set(to, value))?,
+            Op::Load { to, ref access, noundef } => {
+                let value = self.load(self.target(access))?;
+                if noundef && value.word.undef != 0 {
+                    return Err(self.undefined("promises by `!noundef` not to load"));
+                }
+                self.set(to, value);
+            }
             Op::Store { ref access, value } => self.store(self.target(access), self.get(value))?,
             Op::Modify { to, ref access, operation, value } => {
                 self.modify(self.target(access), operation, self.get(value)).map(|old| self.set(to, old))?;
@@ -304,37 +293,23 @@ impl<'program> Run<'_, 'program> {
         self.frame_mut().at += 1;
     }
 
-    fn derived(&mut self, word: Word, from: &[Value]) -> Value {
-        Value { word, sources: from.iter().fold(0, |sources, value| self.derivations.union(sources, value.sources)) }
-    }
-
-    fn binary(&mut self, operation: Binary, left: Value, right: Value, width: u32) -> Result<Value, Pause> {
-        match left.word.binary(operation, right.word, width) {
-            Some(word) => Ok(Value { word, sources: self.derivations.union(left.sources, right.sources) }),
-            None => {
-                self.known(right, "divides by")?;
-                Err(fault(FaultKind::UndefinedBehaviour, "divides by zero, or overflows in a division"))
-            }
-        }
-    }
-
-    fn freeze(&mut self, value: Value) -> Result<Value, Pause> {
-        let Word { bits, undef } = value.word;
-        if undef == 0 {
-            return Ok(value);
-        } else if undef.count_ones() > 1 {
-            self.doubt("freezes an uninitialised value, which takes only two of its values");
-        }
-        let word = Word { bits: bits | [0, undef][self.choose(2)? as usize], undef: 0 };
-        Ok(Value { word, sources: value.sources.max(Derivations::FOREIGN) })
-    }
-
     /// The bits of a value that the thread acts on, as a branch does.
     fn known(&mut self, value: Value, act: &str) -> Result<u128, Pause> {
         self.depend_on(value);
         match value.word {
             Word { bits, undef: 0 } => Ok(bits),
-            _ => Err(fault(FaultKind::Uninitialised, format!("{act} an uninitialised value"))),
+            _ => Err(self.undefined(act)),
+        }
+    }
+
+    /// Poison and uninitialised bits look alike, so this can only tell whether the thread has made any of the former.
+    fn undefined(&self, act: &str) -> Pause {
+        match self.thread.poisoned_at.map(|position| self.program.source(position)) {
+            Some(at) => fault(
+                FaultKind::UndefinedBehaviour,
+                format!("{act} a value that is uninitialised, or poison since {at},"),
+            ),
+            None => fault(FaultKind::Uninitialised, format!("{act} an uninitialised value")),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Objects: allocating and freeing them, finding the one behind an address, and loads and stores.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::private::Byte;
 use super::*;
@@ -181,9 +181,7 @@ impl<'program> Run<'_, 'program> {
         let invalid = |what: String| fault(FaultKind::InvalidAccess, what);
         let region = if let Some(global) = self.program.global(number) {
             let name = &global.variable.name;
-            let initial = global.initial.as_deref().ok_or_else(|| {
-                unsupported(format!("an access to `{name}`, which is too large or whose value is not in the module,"))
-            })?;
+            let initial = global.initial.as_deref().map_err(unsupported)?;
             if writes && global.is_constant {
                 return Err(invalid(format!("writes to the constant {name}")));
             }
@@ -220,7 +218,7 @@ impl<'program> Run<'_, 'program> {
             ObjectKind::Heap { zeroed: true } => (Some(&[][..]), true),
             ObjectKind::Library => (Some(&[][..]), false),
             ObjectKind::ThreadLocal(global) => {
-                let initial = self.program.global(global).and_then(|global| global.initial.as_deref());
+                let initial = self.program.global(global).and_then(|global| global.initial.as_deref().ok());
                 (Some(initial.ok_or_else(|| unsupported("a thread-local whose value is not in the module"))?), false)
             }
         };

@@ -1,10 +1,10 @@
 //! Accesses to shared objects, as actions on cells.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::objects::{Region, Target};
 use super::*;
-use crate::programs::word::mask;
+use crate::arithmetic::mask;
 use crate::programs::world::CHUNK;
 
 /// How often in a row one weak compare-exchange of a loop may fail without cause.
@@ -13,7 +13,7 @@ const MAX_SPURIOUS_FAILURES: u32 = 2;
 /// The part of an access that falls in one cell. All numbers count bits.
 #[derive(Clone, Copy)]
 pub struct Piece {
-    pub place: Place,
+    pub place: SharedCell,
     pub in_cell: u32,
     pub in_access: u32,
     pub width: u32,
@@ -42,7 +42,7 @@ impl Run<'_, '_> {
                 let initial = region.initial(cell.address, cell.size);
                 let (from, to) = (start.max(cell.address), stop.min(cell.address + cell.size));
                 pieces.push(Piece {
-                    place: Place { location, life: region.life, initial, is_hidden: false, protected_at },
+                    place: SharedCell { location, life: region.life, initial, is_hidden: false, protected_at },
                     in_cell: 8 * (from - cell.address) as u32,
                     in_access: 8 * (from - first) as u32,
                     width: 8 * (to - from) as u32,
@@ -151,7 +151,7 @@ impl Run<'_, '_> {
     }
 
     /// A failed test reads as weakly as the target's kind of access can.
-    pub fn read(&mut self, target: Target, place: Place, test: Test) -> Result<Loaded, Pause> {
+    pub fn read(&mut self, target: Target, place: SharedCell, test: Test) -> Result<Loaded, Pause> {
         let failure = if test == Test::NEVER { target.ordering } else { Ordering::Monotonic };
         let read = Read { place, test, success: target.ordering, failure, ways: Ways::One, tagged: target.tagged };
         self.perform(read, target.pointer, 0)
@@ -165,7 +165,7 @@ impl Run<'_, '_> {
         Ok(Loaded { value, succeeds: read.succeeds(reply), choice: reply.choice })
     }
 
-    pub fn write(&mut self, target: Target, place: Place, value: Value, kind: WriteKind) -> Result<(), Pause> {
+    pub fn write(&mut self, target: Target, place: SharedCell, value: Value, kind: WriteKind) -> Result<(), Pause> {
         let ordering = match target.ordering {
             Ordering::Acquire => Ordering::Monotonic,
             Ordering::AcqRel => Ordering::Release,

@@ -1,6 +1,6 @@
 //! A fault's trace as a Graphviz picture, with a column for each thread.
 
-use super::{Fault, TraceStep};
+use crate::programs::fault::{Fault, TraceStep};
 
 impl Fault {
     pub fn to_dot(&self, title: &str) -> String {

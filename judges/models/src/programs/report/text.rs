@@ -4,8 +4,8 @@ use std::fmt::{self, Display, Formatter};
 
 use serde_json::{Map, Value, json};
 
-use super::{Fault, FaultKind, Source, TraceStep};
 use crate::memory::{Observed, State};
+use crate::programs::fault::{Fault, FaultKind, Source, TraceStep};
 use crate::programs::{Goal, Report};
 
 /// The text shows the end of a trace that is longer.

@@ -3,12 +3,12 @@
 //! A program has far more executions than its threads have behaviours, so nearly every step is a look-up. The tree is
 //! only a cache, and is dropped when it grows large.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 use smallvec::SmallVec;
 
 use super::graph::{Event, EventId, Graph, Kind};
 use crate::programs::action::*;
-use crate::programs::machine::{Environment, Step, Thread};
+use crate::programs::machine::{Environment, NextAction, Thread};
 use crate::programs::world::Stale;
 
 /// Both for the nodes and for the threads' states in them.
@@ -17,7 +17,7 @@ const MAX_BYTES: usize = 32 << 20;
 pub type NodeId = u32;
 
 struct Node {
-    step: Step,
+    step: NextAction,
     /// How the thread stands at that step. It can be worked out again from the parent's.
     thread: Option<Box<Thread>>,
     parent: Option<(NodeId, Reply)>,
@@ -49,9 +49,9 @@ pub struct Replay {
 }
 
 impl std::ops::Index<NodeId> for Behaviours<'_> {
-    type Output = Step;
+    type Output = NextAction;
 
-    fn index(&self, node: NodeId) -> &Step {
+    fn index(&self, node: NodeId) -> &NextAction {
         &self.nodes[node as usize].step
     }
 }
@@ -109,6 +109,15 @@ impl<'a> Behaviours<'a> {
     /// The actions that lead to a node and their replies, last first.
     pub fn history(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Reply)> {
         std::iter::successors(self.nodes[node as usize].parent, |&(parent, _)| self.nodes[parent as usize].parent)
+    }
+
+    /// Stands for the whole state of the thread, as it is about to take the node's action.
+    pub fn fingerprint(&mut self, id: NodeId) -> Result<u64, Stale> {
+        let program = self.environment.program;
+        match &self.nodes[id as usize].thread {
+            Some(thread) => Ok(thread.fingerprint(program)),
+            None => Ok(self.thread_at(id)?.fingerprint(program)),
+        }
     }
 
     fn thread_at(&mut self, id: NodeId) -> Result<Box<Thread>, Stale> {

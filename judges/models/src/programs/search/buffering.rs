@@ -8,9 +8,9 @@
 use super::Halt;
 use super::graph::{Event, EventId, Graph, Kind, NONE, PINNED, View};
 use super::visit::Visitor;
+use crate::arithmetic::Word;
 use crate::memory::Model;
 use crate::programs::action::*;
-use crate::programs::word::Word;
 
 /// Events go by their thread and their number in it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -11,7 +11,7 @@
 //!
 //! Hardware allows no more than rc11 where `po ∪ rf` is acyclic, so it is searched as rc11 and judged afterwards.
 
-use seqopt_ir::Ordering::SeqCst;
+use seqopt_judges_ir::Ordering::SeqCst;
 
 use super::graph::{Event, EventId, Graph, Kind, NONE, View, join};
 use crate::memory::Model;

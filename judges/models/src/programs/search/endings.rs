@@ -7,24 +7,17 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::behaviours::NodeId;
-use super::conflicts::{self, Conflict};
+use super::conflicts::{self};
 use super::graph::{Event, EventId, Graph, Kind};
+use super::trace::{self, Cause};
 use super::visit::Visitor;
-use super::{Halt, hardware};
+use super::{Halt, hardware, states};
+use crate::arithmetic::Word;
 use crate::programs::action::*;
-use crate::programs::word::Word;
-use crate::programs::{FaultKind, Goal, report};
+use crate::programs::{FaultKind, Goal};
 
 /// How many actions are tried, to find a way out of a wait that makes choices.
 const MAX_CHOOSING_STEPS: usize = 10_000;
-
-/// A fault, as the search knows it.
-pub enum Cause {
-    Conflict(Conflict),
-    Stopped(ThreadId),
-    /// The threads that are left.
-    Deadlock(Vec<ThreadId>),
-}
 
 impl Visitor<'_> {
     /// Reports a conflict that these new events are in. False if that shows the model to forbid the graph.
@@ -59,7 +52,7 @@ impl Visitor<'_> {
         } else if !self.is_allowed(graph)? {
             return Ok(false);
         }
-        let fault = report::tell(graph, kind, &cause, &mut self.behaviours)?;
+        let fault = trace::tell(graph, kind, &cause, &mut self.behaviours)?;
         self.round.findings().faults.push(fault);
         if goal == Goal::States { Ok(true) } else { Err(Halt::Found) }
     }
@@ -129,7 +122,7 @@ impl Visitor<'_> {
             let threads = left.iter().map(|&(thread, _)| thread).collect();
             self.report(graph, FaultKind::Deadlock, Cause::Deadlock(threads))?;
         } else if self.round.request.goal == Goal::States {
-            let state = report::final_state(graph, self.behaviours.environment);
+            let state = states::final_state(graph, self.behaviours.environment);
             if !self.round.findings().states.contains(&state) && self.is_allowed(graph)? {
                 self.round.findings().states.insert(state);
             }
@@ -173,7 +166,7 @@ impl Visitor<'_> {
         let mut open = vec![(start, Vec::new())];
         for _ in 0..MAX_CHOOSING_STEPS {
             let Some((node, mut locks)) = open.pop() else { return Ok(false) };
-            let current = |place: Place| {
+            let current = |place: SharedCell| {
                 let own = locks.iter().rfind(|&&(location, _)| location == place.location).map(|&(_, state)| state);
                 own.or(graph.get(graph.latest_write(place.location)).map(|it| it.value)).unwrap_or(place.initial)
             };

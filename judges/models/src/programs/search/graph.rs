@@ -2,10 +2,10 @@
 //!
 //! Everything is a flat array, so a copy is cheap. A *view* says how many events of each thread it includes.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
+use crate::arithmetic::Word;
 use crate::programs::action::{Ending, Location, ThreadId};
-use crate::programs::word::Word;
 
 pub type EventId = u32;
 
@@ -40,7 +40,7 @@ pub struct Event {
     pub location: Location,
     /// Where the accessed object is allocated and freed, or [`NONE`].
     pub life: Location,
-    /// As in [`Place`](crate::programs::action::Place).
+    /// As in [`SharedCell`](crate::programs::action::SharedCell).
     pub protected_at: Option<u16>,
     pub value: Word,
     /// What it chose, or the thread that it spawns or detaches.

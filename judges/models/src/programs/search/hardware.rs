@@ -4,10 +4,11 @@
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
-use seqopt_ir::{Ordering, RmwOp};
+use seqopt_judges_ir::Ordering;
 
 use super::behaviours::{Behaviours, Replay};
 use super::graph::{EventId, Graph, Kind, NONE};
+use crate::arithmetic::Binary;
 use crate::memory::Model;
 use crate::memory::action::{Access, AccessKind, Event, EventKind};
 use crate::memory::axiomatic::{Armv8, Axioms, Bits, Execution, Power, Wide};
@@ -108,9 +109,10 @@ impl Translation<'_> {
                     matches!(next, Some(Action::Write(write)) if write.kind == WriteKind::Update { computes: true });
                 let kind = match read.test {
                     Test::NEVER => AccessKind::Read,
-                    Test::ALWAYS => {
-                        AccessKind::Modify { operation: if computes { RmwOp::Add } else { RmwOp::Xchg }, operand: zero }
-                    }
+                    Test::ALWAYS => AccessKind::Modify {
+                        operation: if computes { Binary::Add } else { Binary::Second },
+                        operand: zero,
+                    },
                     _ => AccessKind::CompareExchange { expected: zero, new: zero, failure: read.failure, weak: false },
                 };
                 (kind, read.success, read.tagged)

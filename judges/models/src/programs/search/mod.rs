@@ -3,15 +3,17 @@
 //! A *round* is one run of TruSt. There is another when the world goes stale, for each set of pinned reads on
 //! hardware, and for each higher loop bound.
 
-pub mod behaviours;
+mod behaviours;
 mod buffering;
 mod conflicts;
 mod consistency;
-pub mod endings;
-pub mod graph;
+mod endings;
+mod graph;
 mod hardware;
 mod retries;
+mod states;
 mod symmetry;
+mod trace;
 mod visit;
 mod workers;
 
@@ -23,7 +25,7 @@ use rustc_hash::FxHashSet;
 
 use super::machine::Environment;
 use super::world::{Stale, World};
-use super::{Fault, FaultKind, Goal, Program, Report, Request, Source, report};
+use super::{Fault, FaultKind, Goal, Program, Report, Request, Source};
 use crate::memory::{Error, Model, State};
 use buffering::Pin;
 
@@ -155,7 +157,7 @@ impl<'a> Round<'a> {
             executions: self.executions.into_inner(),
             blocked: self.blocked.into_inner(),
             loop_bound,
-            items: report::items(self.program).map(|(_, global)| global.variable.name.clone()).collect(),
+            items: states::items(self.program).map(|(_, global)| global.variable.name.clone()).collect(),
             states: findings.states,
         }
     }

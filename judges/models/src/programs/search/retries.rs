@@ -11,7 +11,7 @@
 //! The failed turn may only read, fence, and store what the rest overwrites. The load may be no stronger than the read
 //! of `v`, or the execution without the retry would have more order, and could hide a race.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::behaviours::{Behaviours, NodeId};
 use super::graph::Graph;
@@ -39,13 +39,7 @@ impl Behaviours<'_> {
             }
             direct = self.after(direct, reply)?;
         }
-        let Some((turn, other)) = self[retry].turn.zip(self[direct].turn) else { return Ok(None) };
-        let length = self.depth(retry) - turn.since;
-        let replies = |node| self.history(node).take(length as usize).map(|(_, reply)| reply.value);
-        let is_same = turn.fingerprint == other.fingerprint
-            && length == self.depth(direct) - other.since
-            && replies(retry).eq(replies(direct))
-            && self.is_same_access(retry, direct);
+        let is_same = self.is_same_access(retry, direct) && self.fingerprint(retry)? == self.fingerprint(direct)?;
         Ok(is_same.then(|| self.depth(load)))
     }
 

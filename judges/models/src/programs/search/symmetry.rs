@@ -6,7 +6,7 @@
 //!
 //! The parent must not tell them apart, so it has to join them all before it does anything else.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::Halt;
 use super::behaviours::NodeId;

@@ -1,16 +1,26 @@
 //! From a graph with a fault to the steps that lead to it.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
-use super::{Fault, FaultKind, TraceStep, observe};
+use super::behaviours::{Behaviours, Replay};
+use super::conflicts::Conflict;
+use super::states::observe;
 use crate::memory::Observed;
 use crate::programs::action::*;
 use crate::programs::code::{Program, split};
-use crate::programs::search::behaviours::{Behaviours, Replay};
-use crate::programs::search::endings::Cause;
-use crate::programs::search::graph::{Event, EventId, Graph, Kind, NONE, View, join};
-use crate::programs::word::sign_extend;
+use crate::programs::fault::{Fault, FaultKind, TraceStep};
+
+use super::graph::{Event, EventId, Graph, Kind, NONE, View, join};
+use crate::arithmetic::sign_extend;
 use crate::programs::world::{Cell, ObjectKind, Role, Stale, Tables, WHOLE};
+
+/// A fault, as the search knows it.
+pub enum Cause {
+    Conflict(Conflict),
+    Stopped(ThreadId),
+    /// The threads that are left.
+    Deadlock(Vec<ThreadId>),
+}
 
 struct Teller<'a> {
     graph: &'a Graph,
@@ -63,7 +73,7 @@ fn summary(step: &TraceStep) -> String {
 }
 
 impl Teller<'_> {
-    fn step_of(&self, id: EventId) -> &crate::programs::machine::Step {
+    fn step_of(&self, id: EventId) -> &crate::programs::machine::NextAction {
         &self.behaviours[self.replay.nodes[id as usize]]
     }
 

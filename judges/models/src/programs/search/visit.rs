@@ -11,15 +11,15 @@
 //! Many graphs would give the same result. Only the one in which the read and all that goes were added *maximally*
 //! does, so each execution is reached once, and nothing needs to be remembered.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 use smallvec::SmallVec;
 
 use super::behaviours::{Behaviours, NodeId, Replay};
 use super::graph::{Event, EventId, Graph, Kind, NONE, PINNED, View, join};
 use super::{Halt, Round, conflicts, consistency};
+use crate::arithmetic::Word;
 use crate::memory::Model;
 use crate::programs::action::*;
-use crate::programs::word::Word;
 
 /// One worker's share of a round.
 pub struct Visitor<'a> {
@@ -67,7 +67,7 @@ impl Visitor<'_> {
     fn branch(&mut self, graph: &mut Graph, thread: ThreadId, node: NodeId) -> Result<Option<Event>, Halt> {
         let twin = self.twin(graph, thread, node);
         let of = |kind| Event { twin, ..Event::new(kind, thread) };
-        let access = |kind, place: Place| Event {
+        let access = |kind, place: SharedCell| Event {
             location: place.location,
             life: place.life.unwrap_or(NONE),
             protected_at: place.protected_at,

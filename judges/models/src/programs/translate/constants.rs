@@ -1,16 +1,12 @@
-//! The layout of types, and the values of constants.
+//! The scalars that a type is made of, and the values of constants.
 
-use llvm_sys::LLVMOpcode::*;
-use llvm_sys::LLVMTypeKind::*;
-use llvm_sys::LLVMValueKind::*;
-use llvm_sys::core::*;
-use llvm_sys::prelude::*;
-use llvm_sys::target::*;
-use rustc_hash::FxHashMap;
-use seqopt_llvm::raw;
+use cranelift_entity::EntityRef;
+use seqopt_judges_ir::{
+    ConstId, ConstantKind, Definition, FloatKind, GepStep, Module, Op, Stride, TypeId, TypeKind, Value,
+};
 
-use super::instructions::binary_of;
-use crate::programs::word::{Cast, Word};
+use crate::arithmetic::{Binary, Cast, Word};
+use crate::programs::code::address_of;
 
 /// The most leaves that a value in registers may have.
 const MAX_LEAVES: usize = 1 << 12;
@@ -25,175 +21,134 @@ pub struct Leaf {
     pub width: u32,
 }
 
-pub struct Constants {
-    pub layout: LLVMTargetDataRef,
-    /// Those of the functions and variables.
-    pub addresses: FxHashMap<LLVMValueRef, u64>,
-}
+#[derive(Clone, Copy)]
+pub struct Constants<'a>(pub &'a Module);
 
-/// An index of a `getelementptr`.
-pub enum Stride {
-    Field(u64),
-    Scaled(LLVMValueRef, u64),
-}
-
-pub fn refusal(ty: LLVMTypeRef) -> Refusal {
-    format!("a value of the type {}", raw::take_message(unsafe { LLVMPrintTypeToString(ty) }))
-}
-
-impl Constants {
-    pub fn size(&self, ty: LLVMTypeRef) -> u64 {
-        unsafe { if LLVMTypeIsSized(ty) == 0 { 0 } else { LLVMABISizeOfType(self.layout, ty) } }
+impl Constants<'_> {
+    fn refuse_type(self, ty: TypeId) -> Refusal {
+        format!("a value of the type {}", self.0.show_type(ty))
     }
 
-    pub fn scalar_width(&self, ty: LLVMTypeRef) -> Option<u32> {
-        match unsafe { LLVMGetTypeKind(ty) } {
-            LLVMIntegerTypeKind | LLVMPointerTypeKind | LLVMFloatTypeKind | LLVMDoubleTypeKind => {
-                Some(unsafe { LLVMSizeOfTypeInBits(self.layout, ty) } as u32).filter(|&width| width <= 128)
+    pub fn size(self, ty: TypeId) -> u64 {
+        self.0.types[ty].stride.unwrap_or(0)
+    }
+
+    pub fn scalar_width(self, ty: TypeId) -> Option<u32> {
+        match self.0.types[ty].kind {
+            TypeKind::Float(kind) if kind != FloatKind::Float && kind != FloatKind::Double => None,
+            _ => self.0.types[ty].scalar_bits().filter(|&width| width <= 128),
+        }
+    }
+
+    pub fn leaves(self, ty: TypeId) -> Result<Vec<Leaf>, Refusal> {
+        let scalars = self.0.types.scalars(ty, MAX_LEAVES).ok_or_else(|| self.refuse_type(ty))?;
+        let leaf =
+            |(offset, ty)| Ok(Leaf { offset, width: self.scalar_width(ty).ok_or_else(|| self.refuse_type(ty))? });
+        scalars.into_iter().map(leaf).collect()
+    }
+
+    /// One for each leaf.
+    pub fn words(self, constant: ConstId) -> Result<Vec<Word>, Refusal> {
+        let leaves = self.leaves(self.0.constants[constant].ty)?;
+        match &self.0.constants[constant].kind {
+            ConstantKind::Zero => Ok(vec![Word::default(); leaves.len()]),
+            ConstantKind::Undef | ConstantKind::Poison => Ok(leaves.iter().map(|it| Word::undef(it.width)).collect()),
+            ConstantKind::Aggregate(members) => {
+                Ok(members.iter().map(|&member| self.words(member)).collect::<Result<Vec<_>, _>>()?.concat())
             }
-            _ => None,
+            _ => Ok(vec![self.scalar(constant)?]),
         }
-    }
-
-    /// How many members an aggregate or a vector has.
-    fn member_count(&self, ty: LLVMTypeRef) -> Option<u64> {
-        unsafe {
-            match LLVMGetTypeKind(ty) {
-                LLVMStructTypeKind => Some(LLVMCountStructElementTypes(ty).into()),
-                LLVMArrayTypeKind => Some(LLVMGetArrayLength2(ty)),
-                LLVMVectorTypeKind => Some(LLVMGetVectorSize(ty).into()),
-                _ => None,
-            }
-        }
-    }
-
-    /// The offset and type of a member.
-    pub fn member(&self, ty: LLVMTypeRef, index: u64) -> (u64, LLVMTypeRef) {
-        unsafe {
-            if LLVMGetTypeKind(ty) == LLVMStructTypeKind {
-                return (
-                    LLVMOffsetOfElement(self.layout, ty, index as u32),
-                    LLVMStructGetTypeAtIndex(ty, index as u32),
-                );
-            }
-            (index * self.size(LLVMGetElementType(ty)), LLVMGetElementType(ty))
-        }
-    }
-
-    pub fn leaves(&self, ty: LLVMTypeRef) -> Result<Vec<Leaf>, Refusal> {
-        if let Some(width) = self.scalar_width(ty) {
-            return Ok(vec![Leaf { offset: 0, width }]);
-        } else if unsafe { LLVMGetTypeKind(ty) } == LLVMVoidTypeKind {
-            return Ok(Vec::new());
-        }
-        let mut leaves = Vec::new();
-        for index in 0..self.member_count(ty).filter(|&count| count <= MAX_LEAVES as u64).ok_or_else(|| refusal(ty))? {
-            let (start, member) = self.member(ty, index);
-            leaves.extend(self.leaves(member)?.into_iter().map(|leaf| Leaf { offset: start + leaf.offset, ..leaf }));
-            if leaves.len() > MAX_LEAVES {
-                return Err(refusal(ty));
-            }
-        }
-        Ok(leaves)
-    }
-
-    pub fn strides(&self, gep: LLVMValueRef) -> Result<Vec<Stride>, Refusal> {
-        if self.scalar_width(unsafe { LLVMTypeOf(gep) }).is_none() {
-            return Err("a getelementptr on vectors".into());
-        }
-        let mut ty = unsafe { LLVMGetGEPSourceElementType(gep) };
-        let stride = |(position, index): (usize, LLVMValueRef)| {
-            if position > 0 {
-                let is_struct = unsafe { LLVMGetTypeKind(ty) } == LLVMStructTypeKind;
-                let offset;
-                (offset, ty) = self.member(ty, raw::integer(index).filter(|_| is_struct).unwrap_or(0) as u64);
-                if is_struct {
-                    return Stride::Field(offset);
-                }
-            }
-            Stride::Scaled(index, self.size(ty))
-        };
-        Ok(raw::operands(gep).skip(1).enumerate().map(stride).collect())
-    }
-
-    /// Calls `visit` on each scalar of a constant, with its offset. It passes over aggregates that `skip` picks.
-    fn walk(
-        &self,
-        (constant, start): (LLVMValueRef, u64),
-        skip: &dyn Fn(LLVMValueRef) -> bool,
-        visit: &mut dyn FnMut(Leaf, Word),
-    ) -> Result<(), Refusal> {
-        let ty = unsafe { LLVMTypeOf(constant) };
-        if skip(constant) {
-            return Ok(());
-        } else if let Some(width) = self.scalar_width(ty) {
-            visit(Leaf { offset: start, width }, self.scalar(constant)?);
-            return Ok(());
-        }
-        for index in 0..self.member_count(ty).ok_or_else(|| refusal(ty))? {
-            let member = raw::non_null(unsafe { LLVMGetAggregateElement(constant, index as u32) });
-            self.walk(
-                (member.ok_or("a constant expression on vectors")?, start + self.member(ty, index).0),
-                skip,
-                visit,
-            )?;
-        }
-        Ok(())
-    }
-
-    pub fn words(&self, constant: LLVMValueRef) -> Result<Vec<Word>, Refusal> {
-        let mut words = Vec::with_capacity(self.leaves(unsafe { LLVMTypeOf(constant) })?.len());
-        self.walk((constant, 0), &|_| false, &mut |_, word| words.push(word))?;
-        Ok(words)
     }
 
     /// As a loader would lay it out, with zeros for padding. Zeros at the end are left out.
-    pub fn bytes(&self, constant: LLVMValueRef) -> Result<Vec<u8>, Refusal> {
-        let mut bytes = Vec::new();
-        let is_blank = |part| unsafe { LLVMIsNull(part) != 0 || LLVMIsUndef(part) != 0 };
-        self.walk((constant, 0), &is_blank, &mut |leaf, word| {
-            bytes.resize(leaf.offset as usize, 0);
-            bytes.extend(&word.bits.to_le_bytes()[..leaf.width.div_ceil(8) as usize]);
-        })?;
+    pub fn bytes(self, constant: ConstId) -> Result<Vec<u8>, Refusal> {
+        let (mut bytes, mut open) = (Vec::new(), vec![(0, constant)]);
+        while let Some((start, part)) = open.pop() {
+            let ty = self.0.constants[part].ty;
+            match &self.0.constants[part].kind {
+                ConstantKind::Zero | ConstantKind::Undef | ConstantKind::Poison => {}
+                ConstantKind::Int(0) | ConstantKind::Float(0) => {}
+                ConstantKind::Aggregate(members) if !self.is_packed_vector(ty) => {
+                    for (index, &member) in members.iter().enumerate().rev() {
+                        let (offset, _) = self.0.types.member(ty, index as u64).ok_or_else(|| self.refuse_type(ty))?;
+                        open.push((start + offset, member));
+                    }
+                }
+                _ => {
+                    let bits = self.scalar(part)?.bits.to_le_bytes();
+                    bytes.resize(start as usize, 0);
+                    bytes.extend(&bits[..self.0.types[ty].size.unwrap_or(0) as usize]);
+                }
+            }
+        }
         Ok(bytes)
     }
 
-    pub fn scalar(&self, constant: LLVMValueRef) -> Result<Word, Refusal> {
-        let ty = unsafe { LLVMTypeOf(constant) };
-        let width = self.scalar_width(ty).ok_or_else(|| refusal(ty))?;
-        let refuse = || format!("the constant {}", raw::take_message(unsafe { LLVMPrintValueToString(constant) }));
-        Ok(match unsafe { LLVMGetValueKind(constant) } {
-            LLVMConstantIntValueKind => Word::new(raw::integer(constant).ok_or_else(refuse)?, width),
-            LLVMConstantFPValueKind => Word::of_float(unsafe { LLVMConstRealGetDouble(constant, &mut 0) }, width),
-            LLVMConstantPointerNullValueKind => Word::default(),
-            LLVMUndefValueValueKind | LLVMPoisonValueKind => Word::undef(width),
-            LLVMGlobalAliasValueKind => self.scalar(unsafe { LLVMAliasGetAliasee(constant) })?,
-            LLVMConstantExprValueKind => {
-                let operand = |index| self.scalar(raw::operand(constant, index));
-                match unsafe { LLVMGetConstOpcode(constant) } {
-                    LLVMPtrToInt | LLVMPtrToAddr | LLVMIntToPtr | LLVMTrunc | LLVMBitCast | LLVMAddrSpaceCast => {
-                        operand(0)?.field(0, width)
-                    }
-                    LLVMGetElementPtr => Word::new(operand(0)?.bits.wrapping_add(self.offset(constant)?), width),
-                    opcode => {
-                        let operation = binary_of(opcode).ok_or_else(refuse)?;
-                        operand(0)?.binary(operation, operand(1)?, width).ok_or_else(refuse)?
-                    }
-                }
-            }
-            _ => (*self.addresses.get(&constant).ok_or_else(refuse)?).into(),
+    /// Whether it is a vector whose elements do not each fill a power of two of bytes.
+    pub fn is_packed_vector(self, ty: TypeId) -> bool {
+        let width = self.scalar_width(self.0.types.element(ty));
+        self.0.types[ty].is_vector() && width.is_none_or(|width| width < 8 || !width.is_power_of_two())
+    }
+
+    pub fn scalar(self, constant: ConstId) -> Result<Word, Refusal> {
+        let ty = self.0.constants[constant].ty;
+        let width = self.scalar_width(ty).ok_or_else(|| self.refuse_type(ty))?;
+        let refuse = || format!("the constant {}", self.0.show_constant(constant));
+        let object = |index: usize| Word::from(address_of(1 + index as u32));
+        Ok(match &self.0.constants[constant].kind {
+            &ConstantKind::Int(bits) | &ConstantKind::Float(bits) => Word::new(bits, width),
+            ConstantKind::Zero => Word::default(),
+            ConstantKind::Undef | ConstantKind::Poison => Word::undef(width),
+            ConstantKind::Function(function) => object(function.index()),
+            ConstantKind::Global(global) => object(self.0.functions.len() + global.index()),
+            ConstantKind::Alias(alias) => match &self.0.aliases[*alias].target {
+                Definition::Known(target) => self.scalar(*target)?,
+                other => return Err(other.unknown().map_or_else(refuse, |unknown| unknown.what.clone())),
+            },
+            ConstantKind::Expression(op) => self.expression(op, width)?.ok_or_else(refuse)?,
+            ConstantKind::Unknown(unknown) => return Err(unknown.what.clone()),
+            _ => return Err(refuse()),
         })
     }
 
-    fn offset(&self, gep: LLVMValueRef) -> Result<u128, Refusal> {
-        self.strides(gep)?.into_iter().try_fold(0u128, |sum, stride| {
-            Ok(sum.wrapping_add(match stride {
-                Stride::Field(offset) => offset.into(),
-                Stride::Scaled(index, scale) => {
-                    let width = self.scalar_width(unsafe { LLVMTypeOf(index) }).unwrap_or(64);
-                    self.scalar(index)?.cast(Cast::SignExtend, width, 128).bits.wrapping_mul(scale.into())
+    fn expression(self, op: &Op, width: u32) -> Result<Option<Word>, Refusal> {
+        let operand = |value| match value {
+            Value::Constant(id) => Ok((self.scalar(id)?, self.scalar_width(self.0.constants[id].ty).unwrap_or(width))),
+            _ => Err(Refusal::from("a constant made of variables")),
+        };
+        Ok(match *op {
+            Op::Cast { operation, value, flags } => {
+                let (word, from) = operand(value)?;
+                Some(word.cast_with(operation.into(), flags, from, width))
+            }
+            Op::Binary { operation, left, right, flags } => {
+                operand(left)?.0.binary_with(operation.into(), operand(right)?.0, flags, width)
+            }
+            Op::Gep { base, ref steps, .. } => {
+                let mut address = Some(operand(base)?.0);
+                for &GepStep { index, stride } in steps {
+                    let (index, from) = operand(index)?;
+                    let bytes = match stride {
+                        Stride::Field(offset) => Some(offset.into()),
+                        Stride::Elements(scale) => {
+                            index.cast(Cast::SignExtend, from, width).binary(Binary::Mul, scale.into(), width)
+                        }
+                        Stride::Scalable => None,
+                    };
+                    address = address.zip(bytes).and_then(|(address, bytes)| address.binary(Binary::Add, bytes, width));
                 }
-            }))
+                address
+            }
+            _ => None,
         })
+    }
+
+    /// Whether it is made from the address of a thread-local.
+    pub fn depends_on_thread(self, constant: ConstId) -> bool {
+        match self.0.constants[constant].kind {
+            ConstantKind::Global(global) => self.0.globals[global].symbol.thread_local.is_some(),
+            ConstantKind::Alias(alias) => self.0.aliases[alias].symbol.thread_local.is_some(),
+            _ => self.0.parts(constant).into_iter().any(|part| self.depends_on_thread(part)),
+        }
     }
 }

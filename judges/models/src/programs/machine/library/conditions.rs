@@ -3,10 +3,11 @@
 //! A condition variable's state has a bit for each waiter. A signal takes out any one of them, and writes to that
 //! thread's mailbox. A waiter that times out, or wakes without cause, takes its own bit out.
 
-use seqopt_ir::Ordering::{AcqRel, Acquire, Monotonic, Release};
+use seqopt_judges_ir::Ordering::{AcqRel, Acquire, Monotonic, Release};
 
-use super::locks::{ETIMEDOUT, THRD_TIMEDOUT, parts};
+use super::locks::{ETIMEDOUT, THRD_TIMEDOUT};
 use super::*;
+use crate::programs::symbols::parts;
 use crate::programs::world::Role;
 
 const UPDATE: WriteKind = WriteKind::Update { computes: true };
@@ -72,7 +73,7 @@ impl Run<'_, '_> {
     }
 
     /// Wakes one waiter, or with [`Ways::One`] all.
-    fn signal(&mut self, condition: Value, ways: Ways) -> Result<Outcome, Pause> {
+    fn signal(&mut self, condition: Value, ways: Ways) -> Result<Returned, Pause> {
         let (target, place) = self.hidden(condition, Role::State, AcqRel)?;
         let read = Read { place, test: Test::ALWAYS, success: AcqRel, failure: Monotonic, ways, tagged: false };
         let old = self.perform(read, condition, 0)?;
@@ -90,7 +91,7 @@ impl Run<'_, '_> {
 
     /// The call runs once for each stage. A thread wakes without cause at most once, since that is all it takes to
     /// find a wait that is not in a loop.
-    fn wait(&mut self, condition: Value, mutex: Value, timeout: Option<u64>) -> Result<Outcome, Pause> {
+    fn wait(&mut self, condition: Value, mutex: Value, timeout: Option<u64>) -> Result<Returned, Pause> {
         let (bit, stage) = (1u128 << self.thread.id, self.thread.progress);
         match stage {
             JOINING => {
@@ -102,7 +103,7 @@ impl Run<'_, '_> {
             SLEEPING if (timeout.is_some() || !self.thread.library.woke_spuriously) && self.choose(2)? == 1 => {
                 // The signal that it would miss may have come just before the condition variable's end.
                 let (target, place) = self.hidden(condition, Role::State, AcqRel)?;
-                let place = Place { life: None, ..place };
+                let place = SharedCell { life: None, ..place };
                 let old = self.read(target, place, Test { mask: bit, expected: bit, equal: true })?;
                 if !old.succeeds {
                     return Err(Stop::Excluded.into());
@@ -124,15 +125,15 @@ impl Run<'_, '_> {
             _ => {
                 self.lock(mutex, true)?;
                 let status = timeout.filter(|_| stage == TIMED_OUT).unwrap_or(0);
-                return Ok(Outcome::One(Value { word: status.into(), sources: Derivations::FOREIGN }));
+                return Ok(Returned::One(Value { word: status.into(), sources: Derivations::FOREIGN }));
             }
         }
         self.thread.progress += 1;
-        Ok(Outcome::Again)
+        Ok(Returned::Again)
     }
 
     /// A barrier's state has the number that must meet in its low 32 bits, and above them how many have ever come.
-    fn meet(&mut self, barrier: Value) -> Result<Outcome, Pause> {
+    fn meet(&mut self, barrier: Value) -> Result<Returned, Pause> {
         let (target, place) = self.hidden(barrier, Role::State, AcqRel)?;
         let old = self.read(target, place, Test::ALWAYS)?.value;
         let old = self.known(old, "waits on")?;
@@ -146,7 +147,7 @@ impl Run<'_, '_> {
             return Ok(number(SERIAL_THREAD));
         }
         // The last thread may destroy the barrier as soon as it is through.
-        let now = self.read(Target { ordering: Acquire, ..target }, Place { life: None, ..place }, Test::NEVER)?;
+        let now = self.read(Target { ordering: Acquire, ..target }, SharedCell { life: None, ..place }, Test::NEVER)?;
         if now.value.word.bits >> 32 < all {
             Err(Stop::Wait { since, on: Waiting::Signal }.into())
         } else {

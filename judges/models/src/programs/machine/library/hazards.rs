@@ -25,7 +25,7 @@ impl Run<'_, '_> {
     pub(super) fn hazards(&mut self, &Invocation { name, arguments, variable, .. }: &Invocation) -> Answer {
         let Some(verb) = name.strip_prefix("__VERIFIER_hazptr_") else { return Ok(None) };
         match (verb, arguments) {
-            ("alloc", []) => return Ok(Some(Outcome::One(self.allocate_on_heap(8, true, variable)?))),
+            ("alloc", []) => return Ok(Some(Returned::One(self.allocate_on_heap(8, true, variable)?))),
             ("protect", &[handle, pointer]) => self.point(handle, pointer)?,
             ("clear", &[handle]) => self.point(handle, Value::default())?,
             ("free", &[handle]) => self.free(handle).and_then(|()| self.point(handle, Value::default()))?,
@@ -46,7 +46,7 @@ impl Run<'_, '_> {
         Ok(())
     }
 
-    /// See [`Place::protected_at`].
+    /// See [`SharedCell::protected_at`].
     pub fn protected_at(&self, address: u64) -> Option<u16> {
         let covering = self.thread.library.hazards.0.iter().filter(|hazard| hazard.object == split(address).0);
         covering.map(|hazard| hazard.since as u16).min()

@@ -3,10 +3,11 @@
 //! A lock's state is a hidden cell: 0 when free, [`EXCLUSIVE`] when one thread has it, or else the number of readers.
 //! Taking it is one try. A run in which the thread waits and then gets the lock is one in which it tries later.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::*;
-use crate::programs::code::{ATOMIC_PREFIX, split};
+use crate::programs::code::split;
+use crate::programs::symbols::{ATOMIC_PREFIX, parts};
 use crate::programs::world::{Cell, Role};
 
 const EXCLUSIVE: u128 = 1 << 31;
@@ -32,20 +33,6 @@ pub struct Held {
     since: u32,
     /// Whether the function that it guards has been called.
     has_called: bool,
-}
-
-/// The kind of object that a function works on, and what it does: `("mutex", "lock")` for `pthread_mutex_lock`.
-pub fn parts(name: &str) -> Option<(&str, &str)> {
-    let rest = ["pthread_", "__VERIFIER_"].iter().find_map(|start| name.strip_prefix(start));
-    rest.or(Some(name).filter(|name| ["mtx_", "cnd_", "sem_"].iter().any(|start| name.starts_with(start))))?
-        .split_once('_')
-}
-
-/// Whether a function takes a lock only if it is free.
-pub fn tries_lock(symbol: &str) -> bool {
-    parts(symbol).is_some_and(|(_, verb)| {
-        verb.ends_with("lock") && ["try", "timed", "clock"].iter().any(|it| verb.starts_with(it))
-    })
 }
 
 impl Run<'_, '_> {
@@ -104,14 +91,14 @@ impl Run<'_, '_> {
                     (.., None) => self.lock(lock, is_exclusive).map(|()| SUCCESS)?,
                     (.., Some(refusal)) => {
                         let taken = self.try_lock(lock, is_exclusive)?;
-                        Outcome::One(Value { word: if taken.word.bits == 0 { refusal } else { 0 }.into(), ..taken })
+                        Returned::One(Value { word: if taken.word.bits == 0 { refusal } else { 0 }.into(), ..taken })
                     }
                 }
             }
             ("pthread_once" | "call_once", &[flag, function]) => self.once(flag, function)?,
             // The guard of a static is a mutex whose first byte says whether the static is there.
             ("__cxa_guard_acquire", &[guard]) if self.held(guard).is_none() => {
-                self.lock(guard, true).map(|()| Outcome::Again)?
+                self.lock(guard, true).map(|()| Returned::Again)?
             }
             ("__cxa_guard_acquire", &[guard]) => {
                 let is_there = self.load(Target { ordering: Ordering::Acquire, ..Target::plain(guard, 1) })?;
@@ -137,7 +124,12 @@ impl Run<'_, '_> {
     }
 
     /// The hidden cell that goes with the object at `pointer`.
-    pub(super) fn hidden(&mut self, pointer: Value, role: Role, ordering: Ordering) -> Result<(Target, Place), Pause> {
+    pub(super) fn hidden(
+        &mut self,
+        pointer: Value,
+        role: Role,
+        ordering: Ordering,
+    ) -> Result<(Target, SharedCell), Pause> {
         let (target, address) = (Target { ordering, ..Target::plain(pointer, 1) }, pointer.word.bits as u64);
         let is_nowhere =
             role == Role::Mailbox || pointer.word == Word::default() && self.program.mentions(ATOMIC_PREFIX);
@@ -146,7 +138,7 @@ impl Run<'_, '_> {
         let location = self.environment.world.tables().cells.number(Cell { address, size: 0, role });
         Ok((
             target,
-            Place {
+            SharedCell {
                 location,
                 life,
                 initial: Word::default(),
@@ -177,7 +169,7 @@ impl Run<'_, '_> {
     }
 
     /// Only a thread that tries a lock can tell that another held it for a moment.
-    fn write_lock(&mut self, (target, place): (Target, Place), state: u128, kind: WriteKind) -> Result<(), Pause> {
+    fn write_lock(&mut self, (target, place): (Target, SharedCell), state: u128, kind: WriteKind) -> Result<(), Pause> {
         self.thread.history.is_locking = self.is_fresh() && !self.program.tries_locks;
         self.write(target, place, (state as u64).into(), kind)
     }
@@ -230,8 +222,8 @@ impl Run<'_, '_> {
     }
 
     /// The call runs up to three times: to take the flag as a mutex, to call the function, and to give the flag back.
-    fn once(&mut self, flag: Value, function: Value) -> Result<Outcome, Pause> {
-        let Some(index) = self.held(flag) else { return self.lock(flag, true).map(|()| Outcome::Again) };
+    fn once(&mut self, flag: Value, function: Value) -> Result<Returned, Pause> {
+        let Some(index) = self.held(flag) else { return self.lock(flag, true).map(|()| Returned::Again) };
         let (target, done) = self.hidden(flag, Role::Done, Ordering::NotAtomic)?;
         if self.thread.library.held[index].has_called || self.read(target, done, Test::NEVER)?.value.word.bits != 0 {
             return self.unlock(flag).map(|()| SUCCESS);
@@ -243,7 +235,7 @@ impl Run<'_, '_> {
         let function = if proxy == Some("__once_proxy") { self.once_call()? } else { function };
         self.enter(function, &[], true)?;
         self.thread.library.held[index].has_called = true;
-        Ok(Outcome::Again)
+        Ok(Returned::Again)
     }
 
     /// `std::call_once` leaves the function in a thread-local.

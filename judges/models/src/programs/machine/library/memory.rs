@@ -1,6 +1,6 @@
 //! The heap, blocks and strings, and the atomics that a compiler leaves to the library.
 
-use seqopt_ir::Ordering;
+use seqopt_judges_ir::Ordering;
 
 use super::*;
 
@@ -9,7 +9,7 @@ impl Run<'_, '_> {
         let intrinsic = name.strip_prefix("llvm.").and_then(|rest| rest.split('.').next());
         let checked = name.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
         let is_operator = |starts: [&str; 2]| starts.iter().any(|start| name.starts_with(start));
-        let done = |finished, result| if finished { Outcome::One(result) } else { Outcome::Again };
+        let done = |finished, result| if finished { Returned::One(result) } else { Returned::Again };
         Ok(Some(match (intrinsic.or(checked).unwrap_or(name), arguments) {
             (_, &[size, ..]) if is_operator(["_Znwm", "_Znam"]) => self.malloc(size, variable)?,
             ("malloc" | "valloc" | "__VERIFIER_malloc", &[size])
@@ -18,26 +18,26 @@ impl Run<'_, '_> {
             }
             ("calloc", &[count, size]) => {
                 let size = self.size(count)?.saturating_mul(self.size(size)?);
-                Outcome::One(self.allocate_on_heap(size, true, variable)?)
+                Returned::One(self.allocate_on_heap(size, true, variable)?)
             }
             ("posix_memalign", &[holder, _, size]) => {
-                let Some(object) = self.new_object_once(size, variable)? else { return Ok(Some(Outcome::Again)) };
+                let Some(object) = self.new_object_once(size, variable)? else { return Ok(Some(Returned::Again)) };
                 self.store(Target::plain(holder, 8), object)?;
                 self.thread.library.reallocated = None;
                 SUCCESS
             }
             ("realloc", &[old, size]) => {
-                let Some(new) = self.new_object_once(size, variable)? else { return Ok(Some(Outcome::Again)) };
+                let Some(new) = self.new_object_once(size, variable)? else { return Ok(Some(Returned::Again)) };
                 let kept = match self.known(old, "reallocates")? {
                     0 => 0,
                     address => self.heap_object(address as u64)?.size.min(size.word.bits as u64),
                 };
                 if !self.copy(new, old, kept)? {
-                    return Ok(Some(Outcome::Again));
+                    return Ok(Some(Returned::Again));
                 }
                 self.free(old)?;
                 self.thread.library.reallocated = None;
-                Outcome::One(new)
+                Returned::One(new)
             }
             (_, &[pointer, ..]) if is_operator(["_ZdlPv", "_ZdaPv"]) => self.free(pointer).map(|()| SUCCESS)?,
             ("free" | "__VERIFIER_free", &[pointer]) => self.free(pointer).map(|()| SUCCESS)?,
@@ -58,7 +58,7 @@ impl Run<'_, '_> {
                 for (at, byte) in (0..).zip(self.text(from, u64::MAX)?.into_iter().chain([0])) {
                     self.store(Target::plain(to.plus(at), 1), u64::from(byte).into())?;
                 }
-                Outcome::One(to)
+                Returned::One(to)
             }
             ("strcmp" | "strncmp", &[left, right, ref most @ ..]) => {
                 let most = most.first().map_or(Ok(u64::MAX), |&most| self.size(most))?;
@@ -89,9 +89,9 @@ impl Run<'_, '_> {
         Ok(self.known(size, "takes a size from")? as u64)
     }
 
-    fn malloc(&mut self, size: Value, variable: u32) -> Result<Outcome, Pause> {
+    fn malloc(&mut self, size: Value, variable: u32) -> Result<Returned, Pause> {
         let size = self.size(size)?;
-        Ok(Outcome::One(self.allocate_on_heap(size, false, variable)?))
+        Ok(Returned::One(self.allocate_on_heap(size, false, variable)?))
     }
 
     /// For a call that goes on after it allocates. The first time, it allocates and gives None.
@@ -121,7 +121,7 @@ impl Run<'_, '_> {
         }
     }
 
-    fn start_arguments(&mut self, list: Value) -> Result<Outcome, Pause> {
+    fn start_arguments(&mut self, list: Value) -> Result<Returned, Pause> {
         let arguments = self.frame().extra_arguments.clone();
         let area = self.lasting_object(ObjectKind::Library, self.frame().site, 8 * arguments.len() as u64)?;
         let (_, stack, registers) = self.argument_list();
@@ -162,7 +162,7 @@ impl Run<'_, '_> {
                 if succeeded.word.bits == 0 {
                     self.store(plain(holder), old)?;
                 }
-                return Ok(Some(Outcome::One(succeeded)));
+                return Ok(Some(Returned::One(succeeded)));
             }
             _ => return Ok(None),
         }

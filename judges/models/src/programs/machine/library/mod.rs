@@ -1,25 +1,21 @@
 //! The functions that a program may call without defining them. Any other is refused.
 
+mod computing;
 mod conditions;
 mod hazards;
-mod intrinsics;
+
 mod locks;
 mod memory;
 mod threads;
 
-use super::calls::Task;
 use super::objects::Target;
 use super::*;
+use crate::programs::symbols::prints;
 use crate::programs::world::ObjectKind;
-pub use locks::tries_lock;
 
 /// Output has no effect.
 const PRINTING: &str = "printf fprintf vprintf vfprintf dprintf puts fputs putchar putc fputc fwrite fflush perror \
     __printf_chk __fprintf_chk __VERIFIER_output";
-
-/// The members and operators of `std::ostream`, by the start of their symbols. Each returns its stream.
-const STREAMING: &str = "_ZNSols _ZNSo9_M_insert _ZNSo3put _ZNSo5flush _ZNSo5write _ZStlsISt11char_traits _ZStlsIcSt11char_traits \
-    _ZSt4endl _ZSt5flush _ZSt16__ostream_insert";
 
 /// These return 0 and do nothing that a verdict depends on.
 const IDLE: &str = "sched_yield thrd_yield pthread_yield sleep usleep nanosleep thrd_sleep srand srandom setbuf setvbuf \
@@ -69,29 +65,24 @@ pub struct Invocation<'a> {
     pub variable: u32,
 }
 
-pub enum Outcome {
+pub enum Returned {
     One(Value),
     Two([Value; 2]),
     /// The thread goes on from where it now stands, which is at the same call unless it entered or left a function.
     Again,
 }
 
-const SUCCESS: Outcome = Outcome::One(Value { word: Word { bits: 0, undef: 0 }, sources: 0 });
+const SUCCESS: Returned = Returned::One(Value { word: Word { bits: 0, undef: 0 }, sources: 0 });
 
 /// None if the function is not one of those that were asked about.
-type Answer = Result<Option<Outcome>, Pause>;
+type Answer = Result<Option<Returned>, Pause>;
 
-fn number(bits: u64) -> Outcome {
-    Outcome::One(bits.into())
+fn number(bits: u64) -> Returned {
+    Returned::One(bits.into())
 }
 
 fn is_among(list: &str, name: &str) -> bool {
     list.split(' ').any(|listed| listed == name)
-}
-
-/// Whether a function belongs to C++'s output streams.
-pub fn prints(symbol: &str) -> bool {
-    STREAMING.split(' ').any(|start| symbol.starts_with(start))
 }
 
 impl State {
@@ -103,7 +94,7 @@ impl State {
 }
 
 impl Run<'_, '_> {
-    pub fn library(&mut self, call: &Invocation) -> Result<Outcome, Pause> {
+    pub fn library(&mut self, call: &Invocation) -> Result<Returned, Pause> {
         let parts =
             [Self::intrinsic, Self::memory, Self::locks, Self::threads, Self::conditions, Self::hazards, Self::process];
         for part in parts {
@@ -128,7 +119,7 @@ impl Run<'_, '_> {
                 if let Some(&unset) = arguments.iter().find(|argument| argument.word.undef & 1 != 0) {
                     self.known(unset, "prints")?;
                 }
-                arguments.first().filter(|_| prints(name)).map_or(SUCCESS, |&stream| Outcome::One(stream))
+                arguments.first().filter(|_| prints(name)).map_or(SUCCESS, |&stream| Returned::One(stream))
             }
             _ if is_among(FAILING, name) => {
                 let at = if name == "__assert_rtn" { 3 } else { 0 };
@@ -176,7 +167,7 @@ impl Run<'_, '_> {
                 }
                 SUCCESS
             }
-            ("__errno_location" | "__error", []) => Outcome::One(self.lasting_object(ObjectKind::Library, 0, 4)?),
+            ("__errno_location" | "__error", []) => Returned::One(self.lasting_object(ObjectKind::Library, 0, 4)?),
             ("_ZNSt6chrono3_V212steady_clock3nowEv" | "_ZNSt6chrono3_V212system_clock3nowEv", []) => {
                 number((self.thread.library.timeouts * TIMEOUT_SECONDS).wrapping_mul(1_000_000_000))
             }
@@ -194,7 +185,7 @@ impl Run<'_, '_> {
     /// A string that the module holds as a constant.
     fn constant_text(&self, pointer: Value) -> Option<String> {
         let (object, offset) = crate::programs::code::split(pointer.word.bits as u64);
-        let bytes = self.program.global(object).filter(|global| global.is_constant)?.initial.as_deref()?;
+        let bytes = self.program.global(object).filter(|global| global.is_constant)?.initial.as_deref().ok()?;
         Some(String::from_utf8_lossy(bytes.get(offset as usize..)?.split(|&byte| byte == 0).next()?).into_owned())
     }
 

@@ -22,7 +22,7 @@ impl Run<'_, '_> {
             }
             ("__VERIFIER_thread_create" | "__VERIFIER_thread_create_symmetric", &[_, function, argument, ..]) => {
                 let start = self.start(function, argument)?;
-                Outcome::One(self.spawn(start, |_, _| Ok(()))?)
+                Returned::One(self.spawn(start, |_, _| Ok(()))?)
             }
             // An attribute holds only whether it detaches.
             ("pthread_attr_init", &[attribute]) => {
@@ -41,7 +41,7 @@ impl Run<'_, '_> {
                 }
                 SUCCESS
             }
-            ("__VERIFIER_thread_join", &[handle]) => Outcome::One(self.join(handle, true)?),
+            ("__VERIFIER_thread_join", &[handle]) => Returned::One(self.join(handle, true)?),
             ("pthread_detach" | "thrd_detach", &[handle]) => self.detach(handle).map(|()| SUCCESS)?,
             ("pthread_exit" | "thrd_exit" | "__VERIFIER_thread_exit", &[result]) => {
                 (self.thread.result, self.thread.library.leaves_process) = (result.word, true);
@@ -58,7 +58,7 @@ impl Run<'_, '_> {
                 number(self.thread.id as u64 + 1)
             }
             ("pthread_equal" | "thrd_equal", &[left, right]) => {
-                Outcome::One(self.binary(Binary::Compare(llvm_sys::LLVMIntPredicate::LLVMIntEQ), left, right, 64)?)
+                Returned::One(self.binary(Binary::Compare(seqopt_judges_ir::Predicate::Eq), left, right, 64)?)
             }
             (_, &[thread, holder, ..]) if name.starts_with("_ZNSt6thread15_M_start_thread") => {
                 // The state's virtual functions are its two destructors and then `_M_run`.
@@ -89,7 +89,7 @@ impl Run<'_, '_> {
             ("pthread_getspecific" | "tss_get", &[key]) => {
                 let key = self.known(key, "looks up")? as u32;
                 let specific = self.thread.library.specifics.iter().find(|specific| specific.0 == key);
-                Outcome::One(Value { word: specific.map_or_else(Word::default, |specific| specific.1), sources: 0 })
+                Returned::One(Value { word: specific.map_or_else(Word::default, |specific| specific.1), sources: 0 })
             }
             ("pthread_setspecific" | "tss_set", &[key, value]) => {
                 let key = self.known(key, "looks up")? as u32;

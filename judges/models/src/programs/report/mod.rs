@@ -1,0 +1,4 @@
+//! What a search found, as text, as JSON and as a drawing.
+
+mod drawing;
+mod text;
