@@ -2,7 +2,15 @@
 
 use anyhow::Result;
 
-use crate::{Format, Loaded, Output};
+use crate::{Format, Loaded};
+
+/// The file that a certificate vouches for.
+pub struct Output<'a> {
+    pub name: &'a str,
+    pub bytes: Vec<u8>,
+    /// Loads bytes under that name, in case they must be compared as modules.
+    pub load: &'a dyn Fn(Vec<u8>) -> Result<Loaded>,
+}
 
 /// Where `output` first differs from `expected`, apart from comments and the name of the file that it was read from.
 pub fn difference(expected: &Loaded, output: Output) -> Result<Option<String>> {

@@ -22,8 +22,9 @@ mod write_lowering;
 mod write_promises;
 mod write_supplies;
 
+pub use compare::Output;
 pub use lift::{Handles, Lifted};
 pub use listing::{Listing, SourceLocation};
 pub use load::{Broken, Parsed};
 pub use module::{Format, Loaded};
-pub use replay::{Certified, Output, Place, replay};
+pub use replay::{Certified, Place, replay};

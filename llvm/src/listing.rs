@@ -3,9 +3,9 @@
 use cranelift_entity::PrimaryMap;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
-use seqopt_ir::{BlockId, FunctionId, InstId};
+use seqopt_ir::{BlockId, InstId};
 
-use super::{Handles, raw};
+use super::raw;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SourceLocation {
@@ -20,12 +20,6 @@ pub struct Listing<'a> {
     pub(super) blocks: PrimaryMap<BlockId, LLVMBasicBlockRef>,
     pub(super) insts: PrimaryMap<InstId, LLVMValueRef>,
     module: std::marker::PhantomData<&'a ()>,
-}
-
-impl Handles<'_> {
-    pub fn listing(&self, function: FunctionId) -> Listing<'_> {
-        Listing::of(self.functions[function])
-    }
 }
 
 impl Listing<'_> {

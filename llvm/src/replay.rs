@@ -6,7 +6,7 @@ use seqopt_kernel::certificate::Format;
 use seqopt_kernel::certificate::v2::Certificate;
 use seqopt_kernel::check::{Checker, Conclusion, Refusal, Tally, UnloweredPlace};
 
-use crate::compare::difference;
+use crate::compare::{Output, difference};
 use crate::{Lifted, Loaded, SourceLocation};
 
 /// What a certificate that checks has shown.
@@ -42,14 +42,6 @@ impl Lifted<'_> {
         };
         unlowered.chunk_by(|first, second| first.function == second.function).flat_map(in_function).collect()
     }
-}
-
-/// The file that a certificate vouches for.
-pub struct Output<'a> {
-    pub name: &'a str,
-    pub bytes: Vec<u8>,
-    /// Loads bytes under that name, in case they must be compared as modules.
-    pub load: &'a dyn Fn(Vec<u8>) -> Result<Loaded>,
 }
 
 /// The outer error means that a file cannot be used at all, and the inner one is the reason for a refusal. The verdict

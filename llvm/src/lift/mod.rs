@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use seqopt_ir::*;
 
 pub(crate) use self::metadata::HINTS;
-use super::{Loaded, raw};
+use super::{Listing, Loaded, raw};
 
 /// A module in the IR, tied to the LLVM module that it came from.
 pub struct Lifted<'a> {
@@ -37,6 +37,10 @@ pub struct Handles<'a> {
 impl Handles<'_> {
     pub fn loaded(&self) -> &Loaded {
         self.llvm
+    }
+
+    pub fn listing(&self, function: FunctionId) -> Listing<'_> {
+        Listing::of(self.functions[function])
     }
 
     pub fn function(&self, function: FunctionId) -> LLVMValueRef {
