@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use seqopt_kernel::certificate::v2::{self, Pass};
 use seqopt_kernel::certificate::{self, Stores, Target};
+use seqopt_passes::Policy;
 
 pub use crate::released::{Options, Passes};
 
@@ -33,6 +34,12 @@ pub struct Settings {
     /// The optimisations, in order, or `none` [default: slf,llf,dse,licm,pre,peel,sink]
     #[arg(long, value_name = "LIST", value_parser = parse_passes, overrides_with = "passes")]
     pub passes: Option<PassList>,
+    /// `off` also makes the edits that should not pay [default: on]
+    #[arg(long, value_name = "SWITCH", value_parser = switch("on", "off"), overrides_with = "cost_model")]
+    pub(crate) cost_model: Option<bool>,
+    /// `ignore` also makes the edits that break programs which race on a plain flag or counter [default: keep]
+    #[arg(long, value_name = "CHOICE", value_parser = switch("keep", "ignore"), overrides_with = "racy_idioms")]
+    pub(crate) racy_idioms: Option<bool>,
     /// Fail, with status 1, if something cannot be lowered
     #[arg(long, overrides_with = "strict")]
     pub strict: bool,
@@ -47,6 +54,10 @@ fn named<T: Copy + Send + Sync + 'static>(
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(all.iter().map(|&value| name(value)))
         .try_map(move |text| all.iter().copied().find(|&value| name(value) == text).ok_or("unknown value"))
+}
+
+fn switch(yes: &'static str, no: &'static str) -> impl TypedValueParser<Value = bool> {
+    PossibleValuesParser::new([yes, no]).map(move |word| word == yes)
 }
 
 fn parse_passes(list: &str) -> Result<PassList, String> {
@@ -86,6 +97,10 @@ impl Settings {
     /// Parses options in the command line's syntax.
     pub fn parse(text: &str) -> Result<Self> {
         parse(text)
+    }
+
+    pub(crate) fn policy(&self) -> Policy {
+        Policy { cost_model: self.cost_model.unwrap_or(true), keeps_racy_idioms: self.racy_idioms.unwrap_or(true) }
     }
 
     /// Fills in the defaults for a module with this triple.

@@ -10,7 +10,7 @@ use seqopt_kernel::check::{Checker, UnloweredPlace};
 use seqopt_kernel::ir::FunctionId;
 pub use seqopt_llvm::Place;
 use seqopt_llvm::{Lifted, Loaded};
-use seqopt_passes::{Finding, Work};
+use seqopt_passes::{Finding, Policy, Work};
 
 use crate::options::Settings;
 pub use crate::released::{Report, optimise};
@@ -72,7 +72,7 @@ pub(crate) fn run_with(
     if settings.target.is_none() && options.target == Target::None {
         warnings.push(format!("{name}: nothing is lowered for a module with {triple_text}; choose with --target"));
     }
-    for (index, work) in work_on_functions(&checker, with_remarks) {
+    for (index, work) in work_on_functions(&checker, settings.policy(), with_remarks) {
         for (step, edits) in steps.iter_mut().zip(work.edits).filter(|(_, edits)| !edits.is_empty()) {
             step.functions.push(FunctionEdits { index, name: lifted.module.functions[index].name.clone(), edits });
         }
@@ -100,12 +100,12 @@ pub(crate) fn run_with(
 }
 
 /// By rising index.
-fn work_on_functions(checker: &Checker, with_remarks: bool) -> Vec<(FunctionId, Work)> {
+fn work_on_functions(checker: &Checker, policy: Policy, with_remarks: bool) -> Vec<(FunctionId, Work)> {
     // The largest go first, so that no core is left with one of them at the end.
     let definitions = checker.context.module.definitions();
     let mut functions: Vec<_> = definitions.map(|(id, _, body)| (Reverse(body.inst_count()), id)).collect();
     functions.sort_unstable();
-    let work_on = |&(_, id): &_| Some((id, seqopt_passes::optimise(checker, id, with_remarks)?));
+    let work_on = |&(_, id): &_| Some((id, seqopt_passes::optimise_by(policy, checker, id, with_remarks)?));
     let mut works: Vec<_> = functions.iter().par_bridge().filter_map(work_on).collect();
     works.sort_unstable_by_key(|&(id, _)| id);
     works

@@ -48,7 +48,7 @@ fn released_options(&v2::Options { target, stores, ref passes }: &v2::Options) -
 impl From<Options> for Settings {
     fn from(Options { target, stores, cpu, passes, strict }: Options) -> Self {
         let passes = passes.map(|passes| PassList(passes.0.into_iter().map(Into::into).collect()));
-        Self { target, stores, cpu, passes, strict }
+        Self { target, stores, cpu, passes, strict, ..Self::default() }
     }
 }
 
@@ -61,7 +61,10 @@ impl clap::FromArgMatches for Options {
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         let mut settings = Settings::from(self.clone());
         settings.update_from_arg_matches(matches)?;
-        let Settings { target, stores, cpu, passes, strict } = settings;
+        let Settings { target, stores, cpu, passes, strict, cost_model: None, racy_idioms: None } = settings else {
+            let message = "--cost-model and --racy-idioms need seqopt::options::Settings\n";
+            return Err(clap::Error::raw(clap::error::ErrorKind::UnknownArgument, message));
+        };
         let released = |pass: v2::Pass| {
             let message = || format!("the pass `{pass}` needs seqopt::options::Settings\n");
             pass.released().ok_or_else(|| clap::Error::raw(clap::error::ErrorKind::InvalidValue, message()))

@@ -16,6 +16,9 @@ pub struct Notes {
     pub is_preemptible: bool,
     /// `optsize` or `minsize`.
     pub optimise_for_size: bool,
+    /// The terminators that have `!prof` weights, in order, with one for each successor. They only steer the passes.
+    #[doc(hidden)]
+    pub branch_weights: Vec<(InstId, Box<[u64]>)>,
     pub module: Arc<ModuleNotes>,
 }
 

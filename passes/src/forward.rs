@@ -9,18 +9,20 @@ use seqopt_kernel::ir::*;
 use seqopt_kernel::rules::{Forwarding, Fuel, Knowledge, Obstacle, Start, Supply, neighbours};
 
 use crate::footprints::Footprints;
+use crate::policy::Objection;
 use crate::search::{Region, Visit, search};
-use crate::step::{Step, Subject};
+use crate::span::Span;
+use crate::step::{StepContext, Subject};
 use crate::{Finding, near_miss};
 
 /// Forwards the loads that have a store as their source on every path.
-pub fn stores_to_loads(step: &mut Step) {
+pub fn stores_to_loads(step: &mut StepContext) {
     run(step, is_store, true);
 }
 
 /// Forwards the loads that have a load as their source on some path. Forwarding a pointer can uncover a load whose
 /// sources are all stores; `after_slf` allows those too.
-pub fn loads_to_loads(step: &mut Step, after_slf: bool) {
+pub fn loads_to_loads(step: &mut StepContext, after_slf: bool) {
     run(step, |_, _| true, after_slf);
 }
 
@@ -47,7 +49,7 @@ fn has_value(facts: &Facts, load: &Location, source: InstId, fuel: &Fuel) -> boo
     facts.has_known_bytes(from, load.access.ty) || search(&rule, Start::Beside(block, source), fuel).is_ok()
 }
 
-fn run(step: &mut Step, is_source: fn(&Facts, InstId) -> bool, stores_suffice: bool) {
+fn run(step: &mut StepContext, is_source: fn(&Facts, InstId) -> bool, stores_suffice: bool) {
     // Some path to a load takes no back edge, so one of its sources comes earlier in this order.
     let mut earlier = Footprints::default();
     for inst in step.memory_insts() {
@@ -64,7 +66,12 @@ fn run(step: &mut Step, is_source: fn(&Facts, InstId) -> bool, stores_suffice: b
     }
 }
 
-fn try_forward(step: &mut Step, load: &Subject, is_source: fn(&Facts, InstId) -> bool, stores_suffice: bool) -> bool {
+fn try_forward(
+    step: &mut StepContext,
+    load: &Subject,
+    is_source: fn(&Facts, InstId) -> bool,
+    stores_suffice: bool,
+) -> bool {
     let found = step.budget.spend(|fuel| {
         let facts = step.facts();
         let rule = Forwarding {
@@ -75,11 +82,15 @@ fn try_forward(step: &mut Step, load: &Subject, is_source: fn(&Facts, InstId) ->
         };
         let region = search(&rule, load.start, fuel)?;
         let wanted = stores_suffice || region.settlers().any(|source| source != load.inst && !is_store(facts, source));
-        wanted.then(|| edit(&rule, load, &region, Vec::new(), fuel)).transpose()
+        wanted.then(|| plan(step, &rule, load, &region, Vec::new(), fuel)).transpose()
     });
     match found {
         Ok(None) => false,
-        Ok(Some(edit)) => {
+        Ok(Some(Err(objection))) => {
+            step.withhold(load.inst, objection);
+            false
+        }
+        Ok(Some(Ok(edit))) => {
             let first_new = step.facts().body().inst_count();
             let accepted = step.propose(load.inst, edit, |crossed_atomic| Finding::Forwarded { crossed_atomic });
             // What a copy supplies is a load of its source, which goes in turn.
@@ -109,8 +120,25 @@ pub fn diagnose(rule: &Forwarding, load: &Subject, fuel: &Fuel) -> Result<Findin
     near_miss::diagnose(rule, load.start, &|inst| (rule.sources)(inst) && rule.supply(inst).is_some(), fuel)
 }
 
-/// The edit for a successful search. `introduce` has one entry for each of the region's settling edges.
-pub fn edit(
+/// The edit for a successful search, unless the policy objects. `introduce` has one entry for each settling edge.
+pub fn plan(
+    step: &StepContext,
+    rule: &Forwarding,
+    load: &Subject,
+    region: &Region<Knowledge>,
+    introduce: Vec<Introduction>,
+    fuel: &Fuel,
+) -> Result<Result<Edit, Objection>, Obstacle> {
+    let edit = edit(rule, load, region, introduce, fuel)?;
+    if step.approved.contains(&load.inst) {
+        return Ok(Ok(edit));
+    }
+    let span = Span::of(rule, load.start, region);
+    let verdict = step.spares_idioms(fuel, |idioms| idioms.forward(load.inst, &load.location, &span));
+    Ok(verdict.and_then(|()| step.pays(|costs| costs.forward(rule, &span, &edit))).map(|()| edit))
+}
+
+fn edit(
     rule: &Forwarding,
     load: &Subject,
     region: &Region<Knowledge>,

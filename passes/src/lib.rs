@@ -1,27 +1,33 @@
 //! The passes. They are not trusted: each searches for edits and their witnesses, and the kernel's checker decides.
 
+mod cost;
 mod dse;
+mod dump;
 mod footprints;
 mod forward;
+mod idioms;
 mod licm;
 mod loops;
 mod lower;
 mod near_miss;
 mod peel;
+mod policy;
 mod pre;
 mod released;
 mod remark;
 mod search;
 mod sink;
+mod span;
 mod step;
 
 use seqopt_kernel::certificate::v2::{Edit, Pass};
 use seqopt_kernel::check::{CheckedFunction, Checker, Refusal};
 use seqopt_kernel::ir::FunctionId;
 
+pub use policy::{Objection, Policy};
 pub use released::{Outcome, Remark, run};
 pub use remark::{Finding, Note, Observation};
-use step::Step;
+use step::StepContext;
 
 /// What the passes did to one function.
 #[non_exhaustive]
@@ -37,12 +43,18 @@ pub struct Work {
 /// Runs every step on one function; None for a declaration.
 /// `explain` adds remarks on near misses. It costs time, and never changes the edits.
 pub fn optimise(checker: &Checker, function: FunctionId, explain: bool) -> Option<Work> {
+    optimise_by(Policy::default(), checker, function, explain)
+}
+
+#[doc(hidden)]
+pub fn optimise_by(policy: Policy, checker: &Checker, function: FunctionId, explain: bool) -> Option<Work> {
     let mut function = checker.function(function)?;
     let (mut edits, mut remarks, mut rejections) = (Vec::new(), Vec::new(), Vec::new());
+    dump::trace(function.facts(), || "as lifted".into());
     for (position, &pass) in checker.steps().iter().enumerate() {
         function.begin_step(position);
         let reason_to_leave = function.reason_to_leave();
-        let mut step = Step::new(&mut function, pass, explain, &mut remarks, &mut rejections);
+        let mut step = StepContext::new(&mut function, pass, policy, explain, &mut remarks, &mut rejections);
         match (pass, reason_to_leave) {
             (Pass::Lower, _) => checker
                 .mapping
@@ -60,6 +72,9 @@ pub fn optimise(checker: &Checker, function: FunctionId, explain: bool) -> Optio
             (_, None) => {}
         }
         edits.push(step.finish());
+        if !edits[position].is_empty() {
+            dump::trace(function.facts(), || format!("after {pass}"));
+        }
     }
     remark::drop_outdated(&mut remarks);
     Some(Work { checked: function.finish(), edits, remarks, rejections })

@@ -10,14 +10,15 @@ use seqopt_kernel::rules::{
 };
 
 use crate::loops::{Loops, precedes};
+use crate::policy::Objection;
 use crate::search::search;
-use crate::step::{Step, Subject};
+use crate::step::{StepContext, Subject};
 use crate::{Finding, forward};
 
 /// A loop with more ways in than this would grow the code too much.
 const MAX_INTRODUCTIONS: usize = 3;
 
-pub fn run(step: &mut Step) {
+pub fn run(step: &mut StepContext) {
     let loops = Loops::new(step.facts().cfg());
     for inst in step.memory_insts() {
         let in_loop = step.facts().body().block_of(inst).is_some_and(|block| loops.around(block).next().is_some());
@@ -28,7 +29,7 @@ pub fn run(step: &mut Step) {
 }
 
 /// Tries the outermost loop first.
-fn hoist(step: &mut Step, loops: &Loops, load: &Subject) {
+fn hoist(step: &mut StepContext, loops: &Loops, load: &Subject) {
     let facts = step.facts();
     let invariant_in = |&header: &BlockId| {
         load.location.address.root.values().all(|value| match value {
@@ -42,7 +43,7 @@ fn hoist(step: &mut Step, loops: &Loops, load: &Subject) {
         let headers =
             loops.around(load.start.block()).take_while(invariant_in).map(|header| fuel.burn(1).map(|()| header));
         for header in headers.collect::<Result<Vec<_>, _>>()?.into_iter().rev() {
-            match plan(facts, load, header, fuel) {
+            match plan(step, load, header, fuel) {
                 Ok(edit) => return Ok(Some(edit)),
                 Err(Refusal::Obstacle(Obstacle::Budget)) => return Err(Obstacle::Budget),
                 Err(other) => refusal = Some(other),
@@ -54,6 +55,7 @@ fn hoist(step: &mut Step, loops: &Loops, load: &Subject) {
         (Ok(Some(edit)), _) => {
             step.propose(load.inst, edit, |crossed_atomic| Finding::Hoisted { crossed_atomic });
         }
+        (Ok(None), Some(Refusal::Withheld(objection))) => step.withhold(load.inst, objection),
         (Ok(None), Some(Refusal::Unsafe(reason))) => step.explain(load.inst, |_, _| Ok(Finding::NoSafePlace(reason))),
         (Ok(None), _) => step.explain(load.inst, |facts, fuel| {
             let introduced = &|from, _| precedes(facts.cfg(), from, innermost);
@@ -75,6 +77,7 @@ fn hoist(step: &mut Step, loops: &Loops, load: &Subject) {
 pub enum Refusal {
     Obstacle(Obstacle),
     Unsafe(&'static str),
+    Withheld(Objection),
 }
 
 impl From<Obstacle> for Refusal {
@@ -83,7 +86,8 @@ impl From<Obstacle> for Refusal {
     }
 }
 
-fn plan(facts: &Facts, load: &Subject, header: BlockId, fuel: &Fuel) -> Result<Edit, Refusal> {
+fn plan(step: &StepContext, load: &Subject, header: BlockId, fuel: &Fuel) -> Result<Edit, Refusal> {
+    let facts = step.facts();
     let plain = Forwarding {
         facts,
         location: load.location,
@@ -102,7 +106,7 @@ fn plan(facts: &Facts, load: &Subject, header: BlockId, fuel: &Fuel) -> Result<E
     let introduction =
         |&(to, from): &(BlockId, BlockId)| Ok(Introduction { from, to, safety: safety(facts, load, from, to, fuel)? });
     let introduce = region.settling_edges.iter().map(introduction).collect::<Result<_, Refusal>>()?;
-    Ok(forward::edit(&rule, load, &region, introduce, fuel)?)
+    forward::plan(step, &rule, load, &region, introduce, fuel)?.map_err(Refusal::Withheld)
 }
 
 pub fn safety(facts: &Facts, load: &Subject, from: BlockId, to: BlockId, fuel: &Fuel) -> Result<Safety, Refusal> {

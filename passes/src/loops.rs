@@ -24,13 +24,33 @@ impl Loop {
         self.members.contains(&block)
     }
 
+    pub fn holds(&self, facts: &Facts, inst: InstId) -> bool {
+        facts.body().block_of(inst).is_some_and(|block| self.contains(block))
+    }
+
+    /// Whether some way round the loop, from `start` back to it, passes none of the blocks that `avoided` names.
+    pub fn can_return_without(
+        &self,
+        facts: &Facts,
+        start: BlockId,
+        avoided: impl Fn(BlockId) -> bool,
+        fuel: &Fuel,
+    ) -> Result<bool, Obstacle> {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![start]);
+        while let Some(block) = pending.pop() {
+            fuel.burn(1)?;
+            let next = facts.body().successors(block).iter().filter(|_| !avoided(block));
+            pending.extend(next.filter(|&&next| self.contains(next) && seen.insert(next)));
+        }
+        Ok(seen.contains(&start))
+    }
+
     pub fn insts(&self, facts: &Facts) -> impl Iterator<Item = InstId> {
         self.blocks.iter().flat_map(|&block| facts.body().insts_of(block))
     }
 
     pub fn is_invariant(&self, facts: &Facts, location: &Location) -> bool {
-        let is_inside = |inst| facts.body().block_of(inst).is_some_and(|block| self.contains(block));
-        !location.address.root.values().any(|value| matches!(value, Value::Inst(inst) if is_inside(inst)))
+        !location.address.root.values().any(|value| matches!(value, Value::Inst(inst) if self.holds(facts, inst)))
     }
 }
 
@@ -98,6 +118,23 @@ impl Loops {
             entries.all(|&from| found.contains(from)).then_some(found)
         };
         Ok(wanted.filter_map(natural).collect())
+    }
+
+    pub fn is_header(&self, block: BlockId) -> bool {
+        self.is_header[block]
+    }
+
+    /// The loop that `header` starts, of whatever size.
+    pub fn at(&self, facts: &Facts, header: BlockId, fuel: &Fuel) -> Result<Loop, Obstacle> {
+        let (cfg, mut members, mut pending) = (facts.cfg(), FxHashSet::from_iter([header]), vec![header]);
+        while let Some(block) = pending.pop() {
+            fuel.burn(1)?;
+            pending
+                .extend(cfg.predecessors(block).iter().filter(|&&it| !precedes(cfg, it, header) && members.insert(it)));
+        }
+        let mut blocks = Vec::from_iter(members.iter().copied());
+        blocks.sort_unstable_by_key(|&block| (cfg.place(block).map(|place| place.order), block));
+        Ok(Loop { header, blocks, members })
     }
 
     /// The headers of the loops that hold `block`, from the innermost outwards.

@@ -11,14 +11,14 @@ use seqopt_kernel::rules::{Fenced, Ordered, Start};
 
 use crate::loops::{Loops, precedes};
 use crate::search::search;
-use crate::step::Step;
+use crate::step::StepContext;
 use crate::{Finding, Note};
 
 /// How many fake branches are worth one `lwsync`. Each is two instructions, and always predicted.
 const BRANCHES_PER_LWSYNC: usize = 3;
 
 /// `old_edits_only` leaves out the savings that format 1 cannot record.
-pub fn run(step: &mut Step, mapping: &Mapping, old_edits_only: bool) {
+pub fn run(step: &mut StepContext, mapping: &Mapping, old_edits_only: bool) {
     let facts = step.facts();
     let (module, function, body) = (facts.module, facts.function, facts.body());
     let hidden = body.insts().filter(|_| mapping.target != Target::X86_64).filter_map(|inst| match &body[inst].op {
@@ -41,7 +41,7 @@ pub fn run(step: &mut Step, mapping: &Mapping, old_edits_only: bool) {
 }
 
 struct Lowering<'l, 's, 'a> {
-    step: &'l mut Step<'s, 'a>,
+    step: &'l mut StepContext<'s, 'a>,
     mapping: &'l Mapping,
     saves_more: bool,
     loops: OnceCell<Loops>,

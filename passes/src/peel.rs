@@ -15,7 +15,8 @@ use seqopt_kernel::rules::{
 };
 
 use crate::loops::{Loop, Loops};
-use crate::step::{Step, Subject};
+use crate::policy::Objection;
+use crate::step::{StepContext, Subject};
 use crate::{Note, forward};
 
 /// The most instructions that a loop may gain: some in any case, and more for each load that leaves it.
@@ -23,7 +24,7 @@ const MAX_COPIED: usize = 240;
 const COPIED_AT_LEAST: usize = 40;
 const COPIED_FOR_A_LOAD: usize = 40;
 
-pub fn run(step: &mut Step) {
+pub fn run(step: &mut StepContext) {
     if !step.synchronises(true) {
         return;
     }
@@ -41,8 +42,11 @@ pub fn run(step: &mut Step) {
     }
 }
 
-fn peel(step: &mut Step, cycle: &Loop) -> bool {
-    let Ok(Some((loads, copying))) = step.budget.spend(|fuel| plan(step, cycle, fuel)) else { return false };
+fn peel(step: &mut StepContext, cycle: &Loop) -> bool {
+    let mut withheld = Vec::new();
+    let planned = step.budget.spend(|fuel| plan(step, cycle, &mut withheld, fuel));
+    withheld.into_iter().for_each(|(load, objection)| step.withhold(load, objection));
+    let Ok(Some((loads, copying))) = planned else { return false };
     let (facts, load) = (step.facts(), loads[0]);
     let insts = || copying.blocks.iter().flat_map(|&block| facts.body().insts_of(block));
     let stuck = copying.edges.iter().find(|edge| !can_redirect(facts, edge.from));
@@ -61,7 +65,9 @@ fn peel(step: &mut Step, cycle: &Loop) -> bool {
     }
     let is_affordable = step.afford_refresh(insts().count() * facts.body().block_count() / 4);
     let edit = Edit::Peel { header: cycle.header, blocks: copying.blocks, into_copies: copying.edges };
-    is_affordable && step.propose(load, edit, |_| Note::Peeled)
+    let is_peeled = is_affordable && step.propose(load, edit, |_| Note::Peeled);
+    step.approved.extend(loads.iter().filter(|_| is_peeled));
+    is_peeled
 }
 
 /// A load that would go if its location were known at the start of its block.
@@ -78,18 +84,26 @@ struct Copying {
 
 /// Gives the loads that gain. Those whose location every turn accesses go first, since a rare one would keep
 /// the loop cold.
-fn plan(step: &Step, cycle: &Loop, fuel: &Fuel) -> Result<Option<(Vec<InstId>, Copying)>, Obstacle> {
+fn plan(
+    step: &StepContext,
+    cycle: &Loop,
+    withheld: &mut Vec<(InstId, Objection)>,
+    fuel: &Fuel,
+) -> Result<Option<(Vec<InstId>, Copying)>, Obstacle> {
     let facts = step.facts();
     let candidates = candidates(step, cycle, fuel)?;
     let (mut chosen, mut best) = (Vec::new(), None);
     for must_warm_at_once in [true, false] {
         for candidate in &candidates {
             chosen.push(candidate);
-            match Versions::of(facts, cycle, &chosen, fuel)? {
-                versions if versions.pays(cycle, &chosen) && !(must_warm_at_once && versions.has_cold_turn(cycle)) => {
-                    best = Some((chosen.iter().map(|it| it.load.inst).collect(), versions));
+            let versions = Versions::of(facts, cycle, &chosen, fuel)?;
+            let gains = versions.pays(cycle, &chosen) && !(must_warm_at_once && versions.has_cold_turn(cycle));
+            match gains.then(|| ask_policy(step, cycle, candidate, fuel)) {
+                Some(Ok(())) => best = Some((chosen.iter().map(|it| it.load.inst).collect(), versions)),
+                refusal => {
+                    withheld.extend(refusal.and_then(Result::err).map(|objection| (candidate.load.inst, objection)));
+                    chosen.pop();
                 }
-                _ => drop(chosen.pop()),
             }
             if !must_warm_at_once && best.is_some() {
                 break;
@@ -105,7 +119,23 @@ fn plan(step: &Step, cycle: &Loop, fuel: &Fuel) -> Result<Option<(Vec<InstId>, C
     }))
 }
 
-fn candidates(step: &Step, cycle: &Loop, fuel: &Fuel) -> Result<Vec<Candidate>, Obstacle> {
+fn ask_policy(step: &StepContext, cycle: &Loop, candidate: &Candidate, fuel: &Fuel) -> Result<(), Objection> {
+    let (facts, load) = (step.facts(), &candidate.load);
+    let stores_result = |inst: InstId| {
+        matches!(facts.body()[inst].op, Op::Store { access, value }
+            if facts.is_same(&load.location, &access) && !matches!(facts.resolve(value), Value::Constant(_)))
+    };
+    let loses_value = |block: BlockId| candidate.settles.get(&block) == Some(&false);
+    let renews = |block: BlockId| facts.body().insts_of(block).any(stores_result);
+    step.spares_idioms(fuel, |idioms| {
+        let is_own = !cycle.can_return_without(facts, load.start.block(), renews, fuel)?;
+        idioms.hoist(load.inst, &load.location, cycle.header, is_own)
+    })?;
+    let keeping: Vec<BlockId> = cycle.blocks.iter().copied().filter(|&block| !loses_value(block)).collect();
+    step.pays(|costs| costs.peel(load.inst, cycle.header, &keeping))
+}
+
+fn candidates(step: &StepContext, cycle: &Loop, fuel: &Fuel) -> Result<Vec<Candidate>, Obstacle> {
     let facts = step.facts();
     let acquires = |inst| facts.behaviour(inst).events.acquires && !facts.behaviour(inst).events.hands_off;
     let need = if cycle.insts(facts).any(acquires) { Knowledge::Held } else { Knowledge::Given };

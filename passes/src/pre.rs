@@ -7,8 +7,9 @@ use seqopt_kernel::ir::*;
 use seqopt_kernel::rules::{Certain, Forwarding, Fuel, Obstacle, Start};
 
 use crate::footprints::Footprints;
+use crate::policy::Objection;
 use crate::search::search;
-use crate::step::{Step, Subject};
+use crate::step::{StepContext, Subject};
 use crate::{Note, forward, licm};
 
 /// Each way into the join is tried in turn as the one that lacks the value.
@@ -20,7 +21,7 @@ const MAX_DISTANCE: usize = 4;
 /// A value that comes from further away would need many phis, and hold a register all the way.
 const MAX_REGION: usize = 32;
 
-pub fn run(step: &mut Step) {
+pub fn run(step: &mut StepContext) {
     if !step.synchronises(false) {
         return;
     }
@@ -29,16 +30,19 @@ pub fn run(step: &mut Step) {
         let Some(access) = step.subject(inst) else { continue };
         if access.stored.is_none()
             && earlier.may_cover(&access.location)
-            && let Ok(Some(edit)) = step.budget.spend(|fuel| plan(step.facts(), &access, fuel))
+            && let Ok(Some(planned)) = step.budget.spend(|fuel| plan(step, &access, fuel))
         {
-            step.propose(inst, edit, |crossed_atomic| Note::MovedToOnePath { crossed_atomic });
+            match planned {
+                Ok(edit) => _ = step.propose(inst, edit, |crossed_atomic| Note::MovedToOnePath { crossed_atomic }),
+                Err(objection) => step.withhold(inst, objection),
+            }
         }
         earlier.add_location(&access.location);
     }
 }
 
-fn plan(facts: &Facts, load: &Subject, fuel: &Fuel) -> Result<Option<Edit>, Obstacle> {
-    let cfg = facts.cfg();
+fn plan(step: &StepContext, load: &Subject, fuel: &Fuel) -> Result<Option<Result<Edit, Objection>>, Obstacle> {
+    let (facts, cfg) = (step.facts(), step.facts().cfg());
     let above = |&block: &BlockId| cfg.predecessors(block).first().copied();
     let mut blocks = std::iter::successors(Some(load.start.block()), above).take(MAX_DISTANCE);
     let Some(to) = blocks.find(|&block| cfg.predecessors(block).len() > 1) else { return Ok(None) };
@@ -64,7 +68,8 @@ fn plan(facts: &Facts, load: &Subject, fuel: &Fuel) -> Result<Option<Edit>, Obst
         // No path that ran to its end may gain a load.
         match licm::safety(facts, load, from, to, fuel) {
             Ok(safety) if to == load.start.block() || is_certain(facts, load, to, &safety, fuel) => {
-                return forward::edit(&rule, load, &region, vec![Introduction { from, to, safety }], fuel).map(Some);
+                return forward::plan(step, &rule, load, &region, vec![Introduction { from, to, safety }], fuel)
+                    .map(Some);
             }
             _ => {}
         }

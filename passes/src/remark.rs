@@ -5,6 +5,8 @@ use seqopt_kernel::certificate::v2::Pass;
 use seqopt_kernel::ir::InstId;
 use seqopt_kernel::rules::Obstacle;
 
+use crate::policy::Objection;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Observation {
@@ -37,6 +39,8 @@ pub enum Note {
         reason: &'static str,
         culprit: Option<InstId>,
     },
+    /// An edit of it would be sound.
+    Withheld(Objection),
 }
 
 impl From<Finding> for Note {
@@ -78,7 +82,7 @@ pub enum Finding {
     Unlowerable(&'static str),
 }
 
-/// Drops near misses for accesses that went after all, and those that repeat an earlier pass's.
+/// Drops misses for accesses that went after all, and those that repeat an earlier pass's.
 pub(crate) fn drop_outdated(remarks: &mut Vec<Observation>) {
     use Finding::*;
     let went = |remark: &&Observation| {
@@ -92,8 +96,11 @@ pub(crate) fn drop_outdated(remarks: &mut Vec<Observation>) {
     let gone: FxHashSet<_> = remarks.iter().filter(went).map(|remark| remark.inst).collect();
     let mut told = FxHashSet::default();
     remarks.retain(|remark| {
-        !matches!(remark.note, Note::Finding(NearMiss { .. } | NoSafePlace(_)))
-            || (!gone.contains(&remark.inst)
-                && told.insert((remark.inst, matches!(remark.pass, Pass::Licm | Pass::Sink))))
+        let topic = match remark.note {
+            Note::Finding(NearMiss { .. } | NoSafePlace(_)) => Some(matches!(remark.pass, Pass::Licm | Pass::Sink)),
+            Note::Withheld(_) => None,
+            _ => return true,
+        };
+        !gone.contains(&remark.inst) && told.insert((remark.inst, topic))
     });
 }

@@ -10,7 +10,8 @@ use seqopt_kernel::ir::*;
 use seqopt_kernel::rules::{Fuel, Obstacle, Owed, can_precede, can_split, either, has_address, owed_after};
 
 use crate::loops::{Loop, Loops};
-use crate::step::{Step, Subject};
+use crate::policy::Objection;
+use crate::step::{StepContext, Subject};
 use crate::{Finding, Note};
 
 /// More places to store than this would grow the code too much.
@@ -19,7 +20,7 @@ const MAX_FLUSHES: usize = 8;
 /// How many blocks may lie between a loop and an earlier store that is put off with the loop's own.
 const MAX_LEAD_IN: usize = 12;
 
-pub fn run(step: &mut Step) {
+pub fn run(step: &mut StepContext) {
     if !step.synchronises(true) {
         return;
     }
@@ -28,12 +29,20 @@ pub fn run(step: &mut Step) {
     while sink_one(step, &mut misses) {
         misses.clear();
     }
-    for (store, obstacle) in misses.into_iter().filter(|(store, _)| store.index() < first_flush) {
-        step.explain(store, |_, _| Ok(Finding::NearMiss { obstacle, paired: None }));
+    for (store, miss) in misses.into_iter().filter(|(store, _)| store.index() < first_flush) {
+        match miss {
+            Miss::Blocked(obstacle) => step.explain(store, |_, _| Ok(Finding::NearMiss { obstacle, paired: None })),
+            Miss::Withheld(objection) => step.withhold(store, objection),
+        }
     }
 }
 
-fn sink_one(step: &mut Step, misses: &mut Vec<(InstId, Obstacle)>) -> bool {
+enum Miss {
+    Blocked(Obstacle),
+    Withheld(Objection),
+}
+
+fn sink_one(step: &mut StepContext, misses: &mut Vec<(InstId, Miss)>) -> bool {
     let (nest, mut tried) = (Loops::new(step.facts().cfg()), FxHashSet::default());
     for cycle in step.budget.spend(|fuel| nest.synchronising(step.facts(), fuel)).unwrap_or_default() {
         let facts = step.facts();
@@ -50,19 +59,28 @@ fn sink_one(step: &mut Step, misses: &mut Vec<(InstId, Obstacle)>) -> bool {
                 let same = stores.iter().filter(|other| facts.is_same(&store.location, &other.location.access));
                 let same: BTreeSet<InstId> = same.map(|other| other.inst).collect();
                 tried.extend(&same);
-                plan(facts, &cycle, store.location, same, fuel)
+                Ok(plan(facts, &cycle, store.location, same, fuel)?
+                    .map(|edit| ask_policy(step, &cycle, store, edit, fuel)))
             });
             match found {
-                Ok(Some(edit)) => {
+                Ok(Some(Err(objection))) => misses.push((store.inst, Miss::Withheld(objection))),
+                Ok(Some(Ok(edit))) => {
                     return step.afford_refresh(0)
                         && step.propose(store.inst, edit, |crossed_atomic| Note::Sunk { crossed_atomic });
                 }
                 Ok(None) | Err(Obstacle::Budget) => {}
-                Err(obstacle) => misses.push((store.inst, obstacle)),
+                Err(obstacle) => misses.push((store.inst, Miss::Blocked(obstacle))),
             }
         }
     }
     false
+}
+
+fn ask_policy(step: &StepContext, cycle: &Loop, store: &Subject, edit: Edit, fuel: &Fuel) -> Result<Edit, Objection> {
+    if let Edit::Sink { stores, .. } = &edit {
+        step.spares_idioms(fuel, |idioms| idioms.sink(stores, &store.location, cycle.header))?;
+    }
+    step.pays(|costs| costs.sink(&edit)).map(|()| edit)
 }
 
 /// Taking in the stores just before the loop, as of a peeled turn, spares the loop a flag.

@@ -1,6 +1,6 @@
-//! One pass at work on one function: its budget, and its way to the checker.
+//! One pass at work on one function: its budget, its policy, and its way to the checker.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use seqopt_kernel::certificate::v2::{Edit, Pass};
 use seqopt_kernel::check::{FunctionChecker, Refusal};
@@ -8,8 +8,11 @@ use seqopt_kernel::facts::{Facts, Location};
 use seqopt_kernel::ir::*;
 use seqopt_kernel::rules::{Fuel, Obstacle, Start};
 
-use crate::loops::is_crossable;
-use crate::{Finding, Note, Observation};
+use crate::cost::{self, Costs};
+use crate::idioms::{self, Idioms};
+use crate::loops::{Loops, is_crossable};
+use crate::policy::{Objection, Policy};
+use crate::remark::{Finding, Note, Observation};
 
 /// Work for a step: a small allowance for each search, and a pool, linear in the function's size, for longer ones.
 /// So a few hopeless searches cannot starve the easy ones.
@@ -36,15 +39,27 @@ impl Budget {
     }
 }
 
-pub struct Step<'s, 'a> {
+pub struct StepContext<'s, 'a> {
     pub checker: &'s mut FunctionChecker<'a>,
     pub budget: Budget,
     /// A budget of its own, so that remarks cannot change the edits. None if nobody reads them.
     pub explaining: Option<Budget>,
     pass: Pass,
+    policy: Policy,
+    survey: Survey,
+    /// The loads for whose sake a loop was peeled. The policy has been asked about them.
+    pub approved: Vec<InstId>,
     edits: Vec<Edit>,
     remarks: &'s mut Vec<Observation>,
     rejections: &'s mut Vec<Refusal>,
+}
+
+/// What the policy knows of the function. Forwarding leaves it true enough, and an edit of a loop does not.
+#[derive(Default)]
+struct Survey {
+    loops: OnceCell<Loops>,
+    idioms: idioms::Survey,
+    cost: cost::Survey,
 }
 
 /// A plain load or store.
@@ -57,16 +72,18 @@ pub struct Subject {
     pub stored: Option<Value>,
 }
 
-impl<'s, 'a> Step<'s, 'a> {
+impl<'s, 'a> StepContext<'s, 'a> {
     pub fn new(
         checker: &'s mut FunctionChecker<'a>,
         pass: Pass,
+        policy: Policy,
         explain: bool,
         remarks: &'s mut Vec<Observation>,
         rejections: &'s mut Vec<Refusal>,
     ) -> Self {
         let (budget, explaining) = (Budget::new(checker.facts()), explain.then(|| Budget::new(checker.facts())));
-        Self { checker, budget, explaining, pass, edits: Vec::new(), remarks, rejections }
+        let (survey, approved) = (Survey::default(), Vec::new());
+        Self { checker, budget, explaining, pass, policy, survey, approved, edits: Vec::new(), remarks, rejections }
     }
 
     pub fn facts(&self) -> &Facts<'a> {
@@ -104,12 +121,49 @@ impl<'s, 'a> Step<'s, 'a> {
         Some(Subject { inst, start, location, stored })
     }
 
+    pub fn loops(&self) -> &Loops {
+        self.survey.loops.get_or_init(|| Loops::new(self.facts().cfg()))
+    }
+
+    /// Asks whether an edit may break a racy idiom, unless the user does not mind.
+    pub fn spares_idioms(
+        &self,
+        fuel: &Fuel,
+        ask: impl FnOnce(&Idioms) -> Result<(), Objection>,
+    ) -> Result<(), Objection> {
+        if !self.policy.keeps_racy_idioms {
+            return Ok(());
+        }
+        ask(&Idioms { facts: self.facts(), loops: self.loops(), survey: &self.survey.idioms, fuel })
+    }
+
+    /// Asks whether an edit should pay, unless the user does not mind.
+    pub fn pays(&self, ask: impl FnOnce(&Costs) -> Result<(), Objection>) -> Result<(), Objection> {
+        if !self.policy.cost_model {
+            return Ok(());
+        }
+        let originals = self.checker.originals();
+        ask(&Costs { facts: self.facts(), loops: self.loops(), originals, survey: &self.survey.cost })
+    }
+
+    /// Says why a sound edit of `inst` is not made.
+    pub fn withhold(&mut self, inst: InstId, objection: Objection) {
+        if objection == Objection::Undecided {
+            self.budget.overrun.set(true);
+        } else if self.explaining.is_some() {
+            self.remark(Some(inst), Note::Withheld(objection));
+        }
+    }
+
     /// Submits an edit of `inst`. `finding` describes it, given whether it crossed an atomic.
     pub fn propose<N: Into<Note>>(&mut self, inst: InstId, edit: Edit, finding: impl FnOnce(bool) -> N) -> bool {
         let verdict = self.checker.apply(&edit);
         let accepted = verdict.is_ok();
         match verdict {
             Ok(crossed_atomic) => {
+                if matches!(edit, Edit::Peel { .. } | Edit::Sink { .. }) {
+                    self.survey = Survey::default();
+                }
                 self.edits.push(edit);
                 if self.explaining.is_some() {
                     self.remark(Some(inst), finding(crossed_atomic));

@@ -6,7 +6,7 @@ use seqopt_kernel::check::Originals;
 use seqopt_kernel::ir::*;
 use seqopt_kernel::rules::Obstacle;
 use seqopt_llvm::{Lifted, Listing};
-use seqopt_passes::{Finding, Note};
+use seqopt_passes::{Finding, Note, Objection};
 
 use super::{Argument, PassRemark};
 
@@ -64,6 +64,15 @@ impl Words<'_> {
                 edit("PartlyRedundant", "moves to the one path that lacks its value", crossed_atomic)
             }
             Note::Sunk { crossed_atomic } => edit("StoreSunk", "is put off until it is needed", crossed_atomic),
+            Note::Withheld(Objection::Racy(reason)) => {
+                let advice = "If threads share the variable, make it atomic; --racy-idioms ignore makes the edit";
+                (false, "RacyIdiom", vec![text(format!(" stays, in case the program races on it: {reason}. {advice}"))])
+            }
+            Note::Withheld(Objection::Costly(reason, call)) => {
+                let start = text(format!(" stays, as the edit would cost more than it saves: {reason}"));
+                (false, "Cost", [start].into_iter().chain(call.map(|call| self.mention("Call", call))).collect())
+            }
+            Note::Withheld(Objection::Undecided) => self.finding(pass, Finding::OverBudget),
             Note::NotPeeled { reason, culprit } => {
                 let culprit = culprit.into_iter().flat_map(|inst| [self.mention("Culprit", inst), text(" ")]);
                 let start = text(" stays in its loop, which is not peeled: ");

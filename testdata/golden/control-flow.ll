@@ -1,5 +1,5 @@
 ; Phis, split edges, exceptions, irreducible loops and unreachable code.
-; options: --target none --passes slf,llf,dse,licm
+; options: --target none --passes slf,llf,dse,licm --cost-model off --racy-idioms ignore
 target triple = "aarch64-unknown-linux-gnu"
 
 @x = global i32 0

@@ -1,5 +1,5 @@
 ; Cho et al., PLDI 2022, Examples 1.1 to 1.3.
-; options: --target none --passes slf,llf,dse,licm
+; options: --target none --passes slf,llf,dse,licm --cost-model off --racy-idioms ignore
 target triple = "aarch64-unknown-linux-gnu"
 
 @x = global i32 0

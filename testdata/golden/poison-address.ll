@@ -1,5 +1,5 @@
 ; %p may be poison, and is used only if the loop runs. So the introduced load must compute its address without flags.
-; options: --target none --passes slf,llf,dse,licm
+; options: --target none --passes slf,llf,dse,licm --cost-model off --racy-idioms ignore
 @x = global i32 0, align 4
 
 define i32 @yes_licm_poison_address(i32 %n) {

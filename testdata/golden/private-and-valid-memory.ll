@@ -1,5 +1,5 @@
 ; Further memory that no other thread reaches, or that is known to be valid.
-; options: --target none --passes slf,llf,dse,licm
+; options: --target none --passes slf,llf,dse,licm --cost-model off --racy-idioms ignore
 target datalayout = "e-m:e-p270:32:32-p271:32:32-p272:64:64-i8:8:32-i16:16:32-i64:64-i128:128-n32:64-S128-Fn32"
 target triple = "aarch64-unknown-linux-gnu"
 

@@ -1,5 +1,5 @@
 ; Peeling and sinking.
-; options: --target none
+; options: --target none --cost-model off --racy-idioms ignore
 target triple = "aarch64-unknown-linux-gnu"
 
 @flag = global i32 0

@@ -1,5 +1,5 @@
 ; Fills, copies and lanes as sources, and loads whose use shows that they did not race.
-; options: --target none
+; options: --target none --cost-model off --racy-idioms ignore
 target triple = "powerpc64-unknown-linux-gnu"
 
 @x = global i64 0

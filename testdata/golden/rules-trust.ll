@@ -1,5 +1,5 @@
 ; What is trusted only by name: metadata, a callee's attributes, library calls, and that objects are apart.
-; options: --target none
+; options: --target none --cost-model off --racy-idioms ignore
 target triple = "aarch64-unknown-linux-gnu"
 
 @x = global i32 0

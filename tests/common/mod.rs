@@ -9,6 +9,9 @@ use tempfile::TempDir;
 
 pub const SEQOPT: &str = env!("CARGO_BIN_EXE_seqopt");
 
+/// The options under which the passes make every edit that the rules allow.
+pub const EVERY_EDIT: &str = "--cost-model off --racy-idioms ignore";
+
 pub fn testdata(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata").join(path)
 }

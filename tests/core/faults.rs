@@ -2,7 +2,7 @@
 //!
 //! `testdata/faults/format-1` has what format 1's rules made of them, which `check` must refuse.
 
-use crate::support::{Scratch, testdata};
+use crate::support::{EVERY_EDIT, Scratch, testdata};
 
 fn with_faults() -> Scratch {
     let scratch = Scratch::new("");
@@ -29,7 +29,7 @@ fn programs_print_what_they_must() {
         ("clang-22 retyped-in-callee.c", "2\n"),
         ("clang-22 tag-on-source-load.c", "1\n"),
     ] {
-        scratch.succeed(&format!("seqopt cc --keep units {command} -O2 -o program"));
+        scratch.succeed(&format!("seqopt cc --keep units {EVERY_EDIT} {command} -O2 -o program"));
         let printed = scratch.succeed("./program").stdout;
         assert_eq!(printed.rsplit(' ').next(), Some(expected), "{command}");
     }

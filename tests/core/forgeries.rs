@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Scratch;
+use crate::support::{EVERY_EDIT, Scratch};
 
 const MODULE: &str = r#"
 target triple = "aarch64-unknown-linux-gnu"
@@ -64,7 +64,7 @@ impl Forgery {
 
     pub fn of(module: &str) -> Self {
         let scratch = Scratch::new(module);
-        scratch.succeed("seqopt in.ll -o out.ll");
+        scratch.succeed(&format!("seqopt in.ll -o out.ll {EVERY_EDIT}"));
         Self { certificate: scratch.certificate(), scratch }
     }
 
@@ -109,6 +109,15 @@ fn a_harmless_change_is_no_forgery() {
         .replace(BOTH, "store i32 5", "store i32 6")
         .replace(&["out.ll"], "\n}", "\n} ; a comment")
         .verdict();
+    assert_eq!(run.status, 0, "{}", run.stderr);
+}
+
+#[test]
+fn a_witness_may_list_more_than_it_needs() {
+    let mut forgery = Forgery::new();
+    let claims = forgery.certificate.pointer_mut(&format!("{DEAD}/invariant")).unwrap().as_array_mut().unwrap();
+    claims.insert(0, json!({"block": 0, "state": claims[0]["state"]}));
+    let run = forgery.verdict();
     assert_eq!(run.status, 0, "{}", run.stderr);
 }
 

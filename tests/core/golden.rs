@@ -134,3 +134,19 @@ fn certificates_of_every_released_format_check() {
         scratch.succeed("for out in out-*.ll; do seqopt check in.ll $out || exit; done");
     }
 }
+
+#[test]
+fn check_names_the_format_and_what_an_older_one_does_not_guarantee() {
+    for format in 1..=seqopt_kernel::certificate::FORMAT_VERSION {
+        let scratch = Scratch::new("");
+        scratch.succeed(&format!("cp '{}'/* .", testdata(&format!("certificates/format-{format}")).display()));
+        let is_older = format < seqopt_kernel::certificate::FORMAT_VERSION;
+        let text = scratch.succeed("seqopt check in.ll out-armv8.ll").stdout;
+        assert!(text.contains(&format!("certificate format {format}")), "{text}");
+        assert_eq!(text.contains("does not guarantee"), is_older, "{text}");
+        let json = scratch.succeed("seqopt check in.ll out-armv8.ll --json").stdout;
+        let unit = &serde_json::from_str::<serde_json::Value>(&json).unwrap()["units"][0];
+        assert_eq!(unit["format"], format, "{json}");
+        assert_eq!(unit["not_guaranteed"].as_array().unwrap().is_empty(), !is_older, "{json}");
+    }
+}

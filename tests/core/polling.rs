@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use crate::support::Scratch;
+use crate::support::{EVERY_EDIT, Scratch};
 
 const PROGRAMS: usize = 24;
 
@@ -44,16 +44,18 @@ fn program() -> impl Strategy<Value = String> {
 #[test]
 fn peeling_and_sinking_add_no_outcome() {
     let (scratch, mut runner) = (Scratch::new(""), TestRunner::deterministic());
+    let options = format!("--target none {EVERY_EDIT}");
     let (mut peeled, mut sunk, mut defined) = (0, 0, 0);
     for _ in 0..PROGRAMS {
         let source = program().new_tree(&mut runner).unwrap().current();
         scratch.write("in.c", &source);
-        scratch.succeed("clang-22 -O2 -S -emit-llvm in.c -o in.ll && seqopt in.ll -o out.ll --target none");
+        scratch.succeed(&format!("clang-22 -O2 -S -emit-llvm in.c -o in.ll && seqopt in.ll -o out.ll {options}"));
         let certificate = scratch.read("out.ll.cert.json");
         peeled += usize::from(certificate.contains("{\"peel\":"));
         sunk += usize::from(certificate.contains("{\"sink\":"));
-        let run = scratch
-            .run("seqopt explore in.ll --threads worker,other --model psir --against psir --after '--target none'");
+        let run = scratch.run(&format!(
+            "seqopt explore in.ll --threads worker,other --model psir --against psir --after '{options}'"
+        ));
         assert_eq!(run.status, 0, "{source}\n{}{}", run.stdout, run.stderr);
         defined += usize::from(!run.stdout.contains("Undef"));
     }

@@ -1,4 +1,4 @@
-pub use crate::common::{Run, Workdir as Scratch, testdata};
+pub use crate::common::{EVERY_EDIT, Run, Workdir as Scratch, testdata};
 
 impl Scratch {
     pub fn new(module: &str) -> Self {

@@ -36,7 +36,7 @@ fn edits(files: &[PathBuf], options: &str) -> Vec<(&'static str, usize)> {
 fn the_passes_add_no_outcome_under_psir() {
     let scratch = Workdir::empty();
     let files = race_free(corpus(&scratch, 400), "psir");
-    assert_inside(&files, "psir", "psir", &["--after", "--target none"]);
+    assert_inside(&files, "psir", "psir", &["--after", "--target none --cost-model off --racy-idioms ignore"]);
     let edits = edits(&files, "--target none");
     assert!(edits.iter().all(|&(_, count)| count >= 5), "a pass hardly ran: {edits:?}");
 }

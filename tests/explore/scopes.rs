@@ -42,7 +42,8 @@ fn a_module_uses_syncscope() {
     let (file, unknown) =
         (scratch.file("mp.ll", text), scratch.file("wave.ll", text.replace("workgroup", "wavefront")));
     let options = |more: &[&'static str]| [&["--threads", "f,g", "--condition", "1:g=1", "--model"], more].concat();
-    let apart = report(&file, &options(&["pwt-scoped", "--after", "--target none"]));
+    let apart =
+        report(&file, &options(&["pwt-scoped", "--after", "--target none --cost-model off --racy-idioms ignore"]));
     assert_eq!(states(&apart), ["1:g=-1 x=1 y=1", "1:g=0 x=1 y=1", "1:g=1 x=1 y=1"]);
     assert_eq!(report(&file, &options(&["pwt-scoped", "--scopes", "(cta P0 P1)"]))["ok"], false);
     assert_eq!(report(&file, &options(&["armv8"]))["ok"], false);

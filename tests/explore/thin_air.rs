@@ -65,7 +65,12 @@ fn no_model_invents_a_value() {
 #[test]
 fn the_passes_add_no_outcome_under_psna() {
     let scratch = Workdir::empty();
-    assert_inside(&programs(&scratch, Flavour::Mixed, 200), "psna", "psna", &["--after", "--target none"]);
+    assert_inside(
+        &programs(&scratch, Flavour::Mixed, 200),
+        "psna",
+        "psna",
+        &["--after", "--target none --cost-model off --racy-idioms ignore"],
+    );
 }
 
 /// The counterexamples of the manual.
@@ -81,7 +86,7 @@ fn three_passes_are_unsound_under_pwt() {
         ("licm", [introduced, "b = load(y, RLX); store(x, b, RLX);"], "0:a; 0:s", &SEMANTIC_MODELS[1..]),
     ] {
         let file = [scratch.litmus(pass, &threads, &format!("locations [{items}]"))];
-        let options = ["--after", &format!("--target none --passes {pass}")];
+        let options = ["--after", &format!("--target none --cost-model off --racy-idioms ignore --passes {pass}")];
         let escaping = SEMANTIC_MODELS.into_iter().filter(|model| !escapes(&file, model, model, &options).is_empty());
         assert_eq!(escaping.collect::<Vec<_>>(), unsound, "{pass}");
     }

@@ -68,7 +68,7 @@ fn a_pin_can_go_into_a_block_that_a_pass_added() {
           ret i32 %old
         }";
     let scratch = Scratch::new(LSE.0, code);
-    scratch.succeed(SEQOPT, "in.ll -o out.ll --passes licm");
+    scratch.succeed(SEQOPT, "in.ll -o out.ll --passes licm --cost-model off --racy-idioms ignore");
     scratch.succeed(SEQOPT, "check in.ll out.ll");
     let output = scratch.function("f");
     assert!(output.find("~{memory},~{memory}").unwrap() < output.find("hoisted").unwrap(), "{output}");

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::{PROVER_ALONE, between, count, generator, judged, testdata, through};
 
 fn optimised(text: &str) -> String {
-    through("seqopt in.ll --target none", text)
+    through("seqopt in.ll --target none --cost-model off --racy-idioms ignore", text)
 }
 
 fn name(report: &Value) -> &str {

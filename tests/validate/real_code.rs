@@ -32,8 +32,11 @@ fn polling_loops_with_their_fields_in_registers_are_proved() {
 fn what_seqopt_makes_of_polling_loops_is_proved() {
     let source = through(&format!("clang-22 -O2 -S -emit-llvm {} -o -", testdata("validate/publishing.c")), "");
     for passes in ["--passes dse", "--passes sink", ""] {
-        let reports =
-            judged(&source, &through(&format!("seqopt in.ll --target none {passes}"), &source), &PROVER_ALONE);
+        let reports = judged(
+            &source,
+            &through(&format!("seqopt in.ll --target none {passes} --cost-model off --racy-idioms ignore"), &source),
+            &PROVER_ALONE,
+        );
         assert!(!reports.is_empty() && count(&reports, "valid") == reports.len(), "{passes}: {reports:#?}");
     }
 }

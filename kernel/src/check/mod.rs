@@ -205,6 +205,11 @@ impl<'a> FunctionChecker<'a> {
         &self.facts
     }
 
+    #[doc(hidden)]
+    pub fn originals(&self) -> &Originals {
+        &self.originals
+    }
+
     /// Why the function must not be optimised, if so.
     pub fn reason_to_leave(&self) -> Option<&'static str> {
         self.reason_to_leave

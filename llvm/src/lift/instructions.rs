@@ -30,6 +30,8 @@ impl Lifter {
                 let id = body.insert(block, None, Inst { op, ty, metadata: self.metadata(handle) });
                 debug_assert_eq!(listing.insts[id], handle, "instruction {} is out of order", id.index());
             }
+            let weighted = body.last(block).zip(self.branch_weights(unsafe { LLVMGetBasicBlockTerminator(handle) }));
+            body.notes.branch_weights.extend(weighted);
         }
         body
     }

@@ -18,6 +18,7 @@ pub const HINTS: &str = "DIAssignID annotation callsite irr_loop memprof nosanit
 pub struct Tables {
     names: FxHashMap<u32, &'static str>,
     hints: FxHashSet<u32>,
+    profile: u32,
     sets: FxHashMap<Vec<(u32, LLVMMetadataRef)>, MetadataId>,
     tbaa_types: FxHashMap<LLVMValueRef, Option<TbaaTypeId>>,
 }
@@ -27,6 +28,7 @@ impl Tables {
         Self {
             names: KNOWN.split(' ').map(|name| (raw::metadata_kind(context, name), name)).collect(),
             hints: HINTS.split(' ').map(|name| raw::metadata_kind(context, name)).collect(),
+            profile: raw::metadata_kind(context, "prof"),
             sets: FxHashMap::default(),
             tbaa_types: FxHashMap::default(),
         }
@@ -59,6 +61,12 @@ impl Lifter {
         let id = self.module.metadata.push(metadata);
         self.metadata.sets.insert(attachments, id);
         Some(id)
+    }
+
+    pub fn branch_weights(&self, terminator: LLVMValueRef) -> Option<Box<[u64]>> {
+        let node = raw::non_null(unsafe { LLVMGetMetadata(terminator, self.metadata.profile) })?;
+        let is_number = |&operand: &LLVMValueRef| !unsafe { LLVMIsAConstantInt(operand) }.is_null();
+        raw::operands(node).filter(is_number).map(number).collect()
     }
 
     /// None if the attachment has no field in `metadata`, or a form that the field cannot hold.
