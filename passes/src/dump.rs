@@ -7,7 +7,7 @@ use seqopt_kernel::facts::Facts;
 const TARGET: &str = "seqopt::ir";
 
 pub fn trace(facts: &Facts, moment: impl FnOnce() -> String) {
-    if !log::log_enabled!(target: TARGET, log::Level::Debug) {
+    if !log::log_enabled!(target: TARGET, log::Level::Trace) {
         return;
     }
     let (body, mut text) = (facts.body(), format!("function {:?}, {}", facts.function.name, moment()));
@@ -15,5 +15,5 @@ pub fn trace(facts: &Facts, moment: impl FnOnce() -> String) {
         _ = write!(text, "\n{block}, then {:?}:", body.successors(block));
         body.insts_of(block).for_each(|inst| _ = write!(text, "\n  {inst}: {:?}", body[inst].op));
     }
-    log::debug!(target: TARGET, "{text}");
+    log::trace!(target: TARGET, "{text}");
 }
