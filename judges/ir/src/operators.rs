@@ -79,7 +79,7 @@ pub enum SyncScope {
 }
 
 /// Flags whose violation gives poison, and the fast-math flags that let a result change.
-#[derive(Debug, Hash, EnumSetType)]
+#[derive(Debug, Hash, PartialOrd, Ord, EnumSetType)]
 pub enum Flag {
     InBounds,
     NoUnsignedWrap,

@@ -3,54 +3,51 @@
 //! LLVM speculates loads and leaves these claims on. So a false one on a load spoils the value, and is no undefined
 //! behaviour. A store claims nothing: it gives its bytes its type.
 
-use seqopt_ir::{Module, TbaaTag, TbaaTypeId};
+use seqopt_judges_ir::{Digest, Module, NodeId, NodeKind};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Claims {
-    pub tag: Option<Tag<usize>>,
+    pub tag: Option<Tag>,
     /// `!alias.scope`, or what a declaration of scopes declares.
     pub scopes: Vec<Scope>,
     /// `!noalias`.
     pub outside: Vec<Scope>,
-    /// The other metadata that promises something, as canonical text.
-    pub others: Vec<String>,
+    /// The other metadata that promises something.
+    pub others: Vec<(NodeKind, Digest)>,
 }
 
-/// Both names are canonical.
+/// Both names mean the same in either module.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Scope {
-    pub domain: String,
-    pub name: String,
+    pub domain: Digest,
+    pub name: Digest,
 }
 
-/// A TBAA tag.
+/// A TBAA tag. A type stands by its contents.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Tag<Type> {
+pub struct Tag {
     /// From the base type through its fields to the type accessed, and through that one's parents to the root, each with
     /// the offset that remains.
-    pub path: Vec<(Type, u64)>,
-    pub access: Type,
+    pub path: Vec<(Digest, u64)>,
+    pub access: Digest,
 }
 
 /// A type tree deeper than this has a cycle.
 const MAX_DEPTH: usize = 64;
 
-impl<Type: Copy + Eq> Tag<Type> {
-    /// `fields` lists a type's fields by rising offset. None if the path does not pass the type accessed.
-    pub fn new(
-        base: Type,
-        access: Type,
-        offset: u64,
-        mut fields: impl FnMut(Type) -> Option<Vec<(u64, Type)>>,
-    ) -> Option<Self> {
-        let mut path = vec![(base, offset)];
+impl Tag {
+    /// None if the node has another format than clang's default, or the path does not pass the type accessed.
+    pub fn of(module: &Module, node: NodeId, mut contents: impl FnMut(NodeId) -> Digest) -> Option<Self> {
+        let tag = module.tbaa_tag(node)?;
+        let mut path = vec![(tag.base, tag.offset)];
         while let &(ty, offset) = path.last()?
-            && let Some((start, field)) = fields(ty)?.into_iter().rfind(|&(start, _)| start <= offset)
+            && let Some((start, field)) = module.tbaa_fields(ty)?.into_iter().rfind(|&(start, _)| start <= offset)
         {
             path.push((field, offset - start));
             (path.len() < MAX_DEPTH).then_some(())?;
         }
-        path.contains(&(access, 0)).then_some(Self { path, access })
+        path.contains(&(tag.access, 0)).then_some(())?;
+        Some(Self { access: contents(tag.access), path: path.into_iter().map(|(ty, at)| (contents(ty), at)).collect() })
     }
 
     pub fn is_apart(&self, other: &Self) -> bool {
@@ -59,12 +56,6 @@ impl<Type: Copy + Eq> Tag<Type> {
             outer.path.iter().any(|&(ty, at)| ty == base && (at == offset || ty == outer.access || ty == inner.access))
         };
         self.path.last() == other.path.last() && !contains(self, other) && !contains(other, self)
-    }
-}
-
-impl Tag<TbaaTypeId> {
-    pub fn of(module: &Module, tag: TbaaTag) -> Option<Self> {
-        Self::new(tag.base, tag.access, tag.offset, |ty| Some(module.tbaa_types[ty].fields.clone()))
     }
 }
 

@@ -1,98 +1,175 @@
-//! Sorts the words of a canonical header or call. A word that is not listed here must not change.
+//! What a function's header or a call says, sorted by whether a transformation may change it.
 
-use crate::subject::Interface;
+use std::collections::BTreeSet;
+use std::fmt;
 
-use super::syntax::{split, split_last_group, tokens};
+use seqopt_judges_ir::*;
 
-/// These change no behaviour of a function's body.
-const HINTS: &str = "alwaysinline available_externally call cold declare define dso_local hidden hot inlinehint internal \
-    invoke linkonce linkonce_odr local_unnamed_addr minsize noinline nomerge notail optnone optsize private protected \
-    unnamed_addr uwtable weak weak_odr";
-
-/// The model gives these their exact meaning on either side.
-const MODELLED: &str = "align dereferenceable nonnull noreturn noundef";
-
-/// Without one of these a function has fewer cases of poison and undefined behaviour.
-const PROMISES: &str = "afn allocalign allockind allocptr allocsize arcp captures contract dead_on_return dead_on_unwind \
-    dereferenceable_or_null fast initializes memory mustprogress ninf nnan noalias nocallback nocreateundeforpoison \
-    nofpclass nofree norecurse nosync nounwind nsz readnone readonly reassoc returned speculatable tail willreturn \
-    writable writeonly";
-
-fn lists(names: &str, word: &str) -> bool {
-    let name = tokens(word).next();
-    names.split(' ').any(|listed| Some(listed) == name)
+/// One thing that a header or a call says. It means the same in either module.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Clause {
+    Attribute(Attribute),
+    /// That of the result, or of a parameter.
+    Type(TypeId),
+    /// With this many named parameters.
+    Variadic(usize),
+    Convention(u32),
+    Personality(Digest),
+    Invoke,
+    Tail,
+    MustTail,
+    FastMath(Flag),
+    Assembly(Digest),
+    /// Its place among the bundles, and the types of its operands.
+    Bundle(usize, BundleTag, Vec<TypeId>),
+    /// Of a body: a constant's `inrange`, a loop's `llvm.loop.parallel_accesses`, and how often it declares scopes.
+    InRange(Digest),
+    ParallelAccesses(Digest),
+    ScopeDeclarations(usize),
 }
 
-/// A variable's line or a function's header, without what cannot matter to the code that uses it.
-pub fn without_hints(line: &str) -> String {
-    let matters = |word: &&str| !word.starts_with('!') && !lists("dso_local local_unnamed_addr unnamed_addr", word);
-    split(line, " ").into_iter().filter(matters).map(|word| word.trim_end_matches(',')).collect::<Vec<_>>().join(" ")
+/// Position 0 is the function and its result, and the parameters follow. What is modelled exactly is left out.
+#[derive(Clone, Default)]
+pub struct Interface {
+    /// Types, conventions and whatever else both sides must agree on.
+    pub fixed: BTreeSet<(usize, Clause)>,
+    /// Promises that the target may drop, but not add.
+    pub promises: BTreeSet<(usize, Clause)>,
 }
 
-/// The words round the list of parameters or arguments, and the items of that list.
-fn take_apart(line: &str, is_header: bool) -> (Vec<&str>, Vec<&str>) {
-    let mut words = split(line, " ");
-    // A header names its function first. In a call the callee may be any value, or the end of an expression or of asm.
-    let has_list = |word: &&str| {
-        word.ends_with(')') && word.starts_with(['@', '%', '(', '"'])
-            || ["null(", "undef(", "poison("].iter().any(|value| word.starts_with(value))
-    };
-    let place =
-        if is_header { words.iter().position(|word| word.starts_with('@')) } else { words.iter().rposition(has_list) };
-    let list = place.and_then(|place| split_last_group(words.remove(place)));
-    (words, list.map_or(Vec::new(), |(_, list)| split(list, ",")))
-}
-
-pub fn parameter_names(header: &str) -> Vec<String> {
-    take_apart(header, true).1.into_iter().filter_map(|item| split(item, " ").pop().map(str::to_owned)).collect()
-}
-
-pub fn of_header(header: &str) -> Interface {
-    let mut interface = Interface::default();
-    let (words, parameters) = take_apart(header, true);
-    add(&mut interface, 0, &words);
-    for (index, parameter) in parameters.into_iter().enumerate() {
-        let mut words = split(parameter, " ");
-        words.pop_if(|name| header.starts_with("define") && name.starts_with('%'));
-        add(&mut interface, index + 1, &words);
+impl Interface {
+    pub fn of_header(module: &Module, function: &Function) -> Self {
+        let mut interface = Self::default();
+        interface.add_types(function.result_type, function.parameter_types.iter().copied());
+        interface.add_signature(module, function.signature, function.convention, &function.attributes);
+        interface.fixed.extend(function.personality.map(|id| (0, Clause::Personality(module.constants[id].digest))));
+        interface
     }
-    interface
-}
 
-/// `tail` promises something only where the caller `has_stack`.
-pub fn of_call(call: &str, callee_header: Option<&str>, has_stack: bool) -> Interface {
-    let mut interface = callee_header.map(of_header).unwrap_or_default();
-    let (mut words, arguments) = take_apart(call, false);
-    words.retain(|&word| has_stack || word != "tail");
-    add(&mut interface, 0, &words);
-    for (index, argument) in arguments.into_iter().enumerate() {
-        let mut words = split(argument, " ");
-        // The model compares the values. One that is an expression leaves its opcode and flags behind, which is safe.
-        words.pop();
-        add(&mut interface, index + 1, &words);
+    /// `tail` promises something only where the caller `has_stack`.
+    pub fn of_call(
+        module: &Module,
+        call: &Call,
+        type_of: impl Fn(Value) -> TypeId,
+        result: TypeId,
+        has_stack: bool,
+    ) -> Self {
+        let mut interface = Self::default();
+        interface.add_types(result, call.arguments.iter().map(|&argument| type_of(argument)));
+        interface.add_signature(module, call.signature, call.convention, &call.attributes);
+        match &call.callee {
+            Callee::Direct(callee) => {
+                let callee = &module.functions[*callee];
+                interface.add_signature(module, callee.signature, callee.convention, &callee.attributes);
+            }
+            Callee::Asm(assembly) => _ = interface.fixed.insert((0, Clause::Assembly(Digest::of(assembly)))),
+            Callee::Indirect(_) => {}
+        }
+        match call.kind {
+            CallKind::Plain => {}
+            CallKind::Tail => interface.promises.extend(has_stack.then_some((0, Clause::Tail))),
+            CallKind::MustTail => _ = interface.fixed.insert((0, Clause::MustTail)),
+            CallKind::Invoke | CallKind::CallBr => _ = interface.fixed.insert((0, Clause::Invoke)),
+        }
+        interface.promises.extend(call.flags.iter().map(|flag| (0, Clause::FastMath(flag))));
+        for (index, bundle) in call.bundles.iter().enumerate() {
+            let types = bundle.operands.iter().map(|&operand| type_of(operand)).collect();
+            interface.fixed.insert((0, Clause::Bundle(index, bundle.tag, types)));
+        }
+        interface
     }
-    interface
-}
 
-fn add(interface: &mut Interface, position: usize, words: &[&str]) {
-    let copied = words.iter().any(|word| word.starts_with("byval("));
-    let mut words = words.iter().copied();
-    while let Some(word) = words.next() {
-        if word == "align" {
-            let amount = words.next().filter(|_| copied);
-            interface.fixed.extend(amount.map(|amount| (position, format!("align {amount}"))));
-        } else if let Some(range) = range(word) {
-            interface.ranges.push((position, range));
-        } else if lists(PROMISES, word) {
-            interface.promises.insert((position, word.to_owned()));
-        } else if !(word.starts_with('!') || lists(HINTS, word) || lists(MODELLED, word)) {
-            interface.fixed.insert((position, word.to_owned()));
+    fn add_types(&mut self, result: TypeId, parameters: impl Iterator<Item = TypeId>) {
+        self.fixed.extend([result].into_iter().chain(parameters).map(Clause::Type).enumerate());
+    }
+
+    fn add_signature(&mut self, module: &Module, signature: TypeId, convention: u32, attributes: &AttributeList) {
+        self.fixed.insert((0, Clause::Convention(convention)));
+        if let TypeKind::Function { parameters, variadic: true, .. } = &module.types[signature].kind {
+            self.fixed.insert((0, Clause::Variadic(parameters.len())));
+        }
+        for (index, set) in attributes.sets().enumerate() {
+            set.iter().for_each(|attribute| self.add_attribute(index.saturating_sub(1), attribute, set));
         }
     }
+
+    /// An attribute that is not listed here must not change.
+    fn add_attribute(&mut self, position: usize, attribute: &Attribute, set: &Attributes) {
+        use Attribute::*;
+        let clauses = match attribute {
+            // With `byval`, the alignment is that of the copy.
+            Align(_) if set.by_value().is_some() => &mut self.fixed,
+            // The model gives these their exact meaning on either side.
+            Align(_) | Dereferenceable(_) | NonNull | NoReturn | NoUndef | Range { .. } => return,
+            // Without one of these a function has fewer cases of poison and undefined behaviour.
+            AllocAlign
+            | AllocKind(_)
+            | AllocPointer
+            | AllocSize(..)
+            | Captures(_)
+            | DeadOnReturn
+            | DeadOnUnwind
+            | DereferenceableOrNull(_)
+            | Initializes(_)
+            | Memory(_)
+            | MustProgress
+            | NoAlias
+            | NoCallback
+            | NoCreateUndefOrPoison
+            | NoFpClass(_)
+            | NoFree
+            | NoRecurse
+            | NoSync
+            | NoUnwind
+            | ReadNone
+            | ReadOnly
+            | Returned
+            | Speculatable
+            | WillReturn
+            | Writable
+            | WriteOnly => &mut self.promises,
+            _ => &mut self.fixed,
+        };
+        clauses.insert((position, Clause::Attribute(attribute.clone())));
+    }
+
+    /// The clauses that keep `target` from standing in for this, with their positions.
+    pub fn conflicts<'a>(&'a self, target: &'a Self) -> impl Iterator<Item = &'a (usize, Clause)> {
+        self.fixed.symmetric_difference(&target.fixed).chain(target.promises.difference(&self.promises))
+    }
+
+    pub fn conflict<'a>(&'a self, target: &'a Self) -> Option<&'a Clause> {
+        self.conflicts(target).next().map(|(_, clause)| clause)
+    }
 }
 
-fn range(word: &str) -> Option<(u128, u128)> {
-    let (_, bounds) = word.strip_prefix("range(")?.strip_suffix(')')?.split_once(' ')?;
-    let (low, high) = bounds.split_once(", ")?;
-    Some((low.parse::<i128>().ok()? as u128, high.parse::<i128>().ok()? as u128))
+/// An attribute as LLVM spells it, but without its type.
+pub fn show_attribute(attribute: &Attribute) -> String {
+    match attribute {
+        Attribute::ByReference(_) => "byref".to_owned(),
+        Attribute::ByValue(_) => "byval".to_owned(),
+        Attribute::ElementType(_) => "elementtype".to_owned(),
+        Attribute::StructReturn(_) => "sret".to_owned(),
+        _ => Module::default().show_attribute(attribute),
+    }
+}
+
+impl fmt::Display for Clause {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Self::Attribute(attribute) => return write!(out, "`{}`", show_attribute(attribute)),
+            Self::FastMath(flag) => return write!(out, "`{}`", flag.keyword()),
+            Self::Type(_) | Self::Variadic(_) => "a type",
+            Self::Convention(_) => "the calling convention",
+            Self::Personality(_) => "`personality`",
+            Self::Invoke => "`invoke`",
+            Self::Tail => "`tail`",
+            Self::MustTail => "`musttail`",
+            Self::Assembly(_) => "the assembly",
+            Self::Bundle(..) => "an operand bundle",
+            Self::InRange(_) => "`inrange`",
+            Self::ParallelAccesses(_) => "`llvm.loop.parallel_accesses`",
+            Self::ScopeDeclarations(_) => "the declarations of alias scopes",
+        })
+    }
 }

@@ -2,14 +2,18 @@
 
 use std::time::Instant;
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use crate::analysis::{CallAttributes, Inlined, Leaks, Version, any_has};
+use crate::analysis::{Inlined, Leaks, Version, orders_earlier_writes};
+use crate::attributes::CallAttributes;
+use crate::interface::Clause;
 use crate::pairing::MAX_SEARCHED;
 use crate::proof::{self, Rules};
-use crate::seq::{self, Found, Leeway, SolverError, Verdict};
+use crate::search::{self, Found, Leeway};
 use crate::settings::Settings;
-use crate::subject::Subject;
+use crate::smt::SolverError;
+use crate::subject::{Subject, global_behind, is_sectioned};
+use crate::verdict::Verdict;
 
 /// The bounded search seldom proves a larger function in time.
 const MAX_UNROLLED_PROOF: usize = 100;
@@ -27,7 +31,7 @@ pub fn judge(versions: [&Version; 2], settings: &Settings) -> Result<Judgement, 
     let (start, timeout) = (Instant::now(), settings.search.timeout);
     let (subjects, unplaced) =
         (versions.map(|version| &version.subject), |verdict| Ok(Judgement { verdict, location: None }));
-    if let Err(reason) = seq::beyond_model(subjects) {
+    if let Err(reason) = search::beyond_model(subjects) {
         return unplaced(Verdict::Undecided(reason));
     }
     let size = subjects.iter().map(|subject| subject.body.inst_count()).max().unwrap_or(0);
@@ -45,8 +49,8 @@ pub fn judge(versions: [&Version; 2], settings: &Settings) -> Result<Judgement, 
         strict: settings.strict_traces,
         defined_inputs: settings.defined_inputs,
         unexposed: used_globals(subjects[0])
-            .filter(|id| surroundings.unexposed.contains(id))
-            .map(|id| subjects[0].symbols.globals[id].clone())
+            .filter(|id| surroundings.is_unexposed(*id))
+            .map(|id| subjects[0].module.globals[id].symbol.spelling.clone())
             .collect(),
         may_prove: size <= MAX_UNROLLED_PROOF && !settings.defined_inputs && !has_hazard(versions),
     };
@@ -54,10 +58,10 @@ pub fn judge(versions: [&Version; 2], settings: &Settings) -> Result<Judgement, 
     let inlined = versions.map(|version| Inlined::of(version, &all, true));
     let whole = [0, 1].map(|side| inlined[side].as_ref().map(Inlined::version));
     let mut searched = versions;
-    let mut found = seq::search(subjects, &settings.search, &leeway, start + timeout)?;
+    let mut found = search::search(subjects, &settings.search, &leeway, start + timeout)?;
     if matches!(found.verdict, Verdict::Undecided(_)) && whole.iter().any(Option::is_some) {
         let whole = [0, 1].map(|side| whole[side].as_ref().unwrap_or(versions[side]));
-        let deeper = seq::search(
+        let deeper = search::search(
             whole.map(|it| &it.subject),
             &settings.search,
             &Leeway { may_prove: false, ..leeway },
@@ -93,28 +97,26 @@ fn prove(versions @ [source, target]: [&Version; 2], settings: &Settings, deadli
 
 /// A promise in the target's header that no proof of its body would bear out.
 fn objection([source, target]: [&Subject; 2]) -> Option<String> {
-    let mut old = source.details.interface.clone();
     // The prover judges the declarations of scopes one by one.
-    old.promises
-        .extend(target.details.interface.promises.iter().filter(|(_, word)| word.starts_with("alias scopes")).cloned());
-    if let Some(word) = old.conflict(&target.details.interface) {
-        return Some(format!("not modelled: the change of `{word}` on the function"));
+    let mut conflicts = source.interface.conflicts(&target.interface);
+    if let Some((_, clause)) = conflicts.find(|(_, clause)| !matches!(clause, Clause::ScopeDeclarations(_))) {
+        return Some(format!("not modelled: the change of {clause} on the function"));
     }
     let breaks = |&index: &usize| {
         Leaks::may_break_captures(target, index)
             && !Leaks::of_argument(source, index).covers(Leaks::of_argument(target, index))
     };
     let captured = (0..target.function.parameter_types.len()).find(breaks)?;
-    Some(format!("the target may break the `captures` on {}", target.details.arguments[captured]))
+    Some(format!("the target may break the `captures` on %{}", target.function.parameter_names[captured]))
 }
 
 /// Whether the functions rest on something that the bounded search takes on trust.
 fn has_hazard([source, target]: [&Version; 2]) -> bool {
     let (subject, module) = (&target.subject, source.subject.module);
     let is_placed =
-        |id: GlobalId| source.surroundings.sectioned.contains(&id) || module.globals[id].name.starts_with("__st");
+        |id: GlobalId| is_sectioned(&module.globals[id]) || module.globals[id].symbol.name.starts_with("__st");
     let is_hazard = |inst: InstId| match &source.subject.body[inst].op {
-        Op::Opaque { opcode: "landingpad", .. } => !source.subject.stops_every_exception(inst),
+        Op::LandingPad { .. } => !source.subject.stops_every_exception(inst),
         // A scope starts anew here.
         Op::Call(call) => source.subject.callee_name(call) == Some("llvm.experimental.noalias.scope.decl"),
         // It may reach a device, outside every object.
@@ -122,31 +124,27 @@ fn has_hazard([source, target]: [&Version; 2]) -> bool {
     };
     let is_private = |value| match value {
         Value::Inst(inst) => match &source.subject.body[inst].op {
-            Op::Call(call) => any_has(&CallAttributes::new(module, call).result(), Attribute::NoAlias),
+            Op::Call(call) => CallAttributes::new(module, call).result().has(Attribute::NoAlias),
             op => matches!(op, Op::Alloca { .. }),
         },
         _ => false,
     };
     let leaks = Leaks::of(&source.subject, is_private);
-    let may_publish = leaks.kept || leaks.returned || subject.has_on_a_parameter(Attribute::NoAlias);
-    subject.has_on_a_parameter(Attribute::Initializes)
-        || (may_publish && source.subject.ops().any(proof::orders_earlier_writes))
+    let may_publish = leaks.kept || leaks.returned || subject.parameters().any(|it| it.has(Attribute::NoAlias));
+    subject.parameters().any(|it| it.initializes())
+        || (may_publish && source.subject.ops().any(orders_earlier_writes))
         || source.subject.restores_stack()
         || source.subject.body.insts().any(is_hazard)
         || (used_globals(&source.subject).any(is_placed)
-            && used_globals(&source.subject).any(|id| module.globals[id].linkage != Linkage::Exact))
+            && used_globals(&source.subject).any(|id| module.globals[id].symbol.binding != Binding::Exact))
 }
 
 fn used_globals(subject: &Subject) -> impl Iterator<Item = GlobalId> {
     let mut globals = std::collections::BTreeSet::new();
     for op in subject.ops() {
         op.for_each_operand(|operand| {
-            let Value::Constant(mut id) = operand else { return };
-            while let ConstantKind::Offset { base, .. } = subject.module.constants[id].kind {
-                id = base;
-            }
-            if let ConstantKind::Global(global) = subject.module.constants[id].kind {
-                globals.insert(global);
+            if let Value::Constant(id) = operand {
+                globals.extend(global_behind(subject.module, id));
             }
         });
     }
@@ -156,17 +154,9 @@ fn used_globals(subject: &Subject) -> impl Iterator<Item = GlobalId> {
 /// The first access of the counterexample that the target has lost, or else the place where the traces part.
 fn blame([source, target]: [&Version; 2], found: &Found) -> Option<String> {
     let is_access = |version: &Version, inst: InstId| version.subject.body[inst].op.access().is_some();
-    let is_lost = |&&inst: &&InstId| {
-        let mut kept = target.subject.body.insts().filter(|&it| is_access(target, it));
-        is_access(source, inst)
-            && source.locations[inst].is_some()
-            && kept.all(|it| target.locations[it] != source.locations[inst])
-    };
-    found
-        .run
-        .iter()
-        .find(is_lost)
-        .into_iter()
-        .chain(found.run.iter().rev())
-        .find_map(|&inst| source.locations[inst].clone())
+    let kept: Vec<_> =
+        target.subject.body.insts().filter(|&it| is_access(target, it)).map(|it| target.subject.location(it)).collect();
+    let place = |&inst: &InstId| source.subject.location(inst);
+    let lost = found.run.iter().filter(|&&inst| is_access(source, inst) && !kept.contains(&place(&inst)));
+    lost.chain(found.run.iter().rev()).find_map(place)
 }

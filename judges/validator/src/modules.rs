@@ -6,17 +6,17 @@ use anyhow::{Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use seqopt_ir::FunctionId;
+use seqopt_judges_ir::{Function, FunctionId, Module, Symbol, lift};
 use seqopt_llvm::Loaded;
 
 use crate::judge::{Judgement, judge};
-use crate::lanes::Lanes;
 use crate::pairing::{Pair, Pairer, Side};
 use crate::report::{FunctionReport, Grade, Report};
-use crate::seq::Verdict;
 use crate::settings::Settings;
+use crate::verdict::Verdict;
 
-/// A function of the source, by its plain name and its symbol, with its partner.
+/// A function of the source, by its plain name and its symbol, with its partner. Any other part of a module has an
+/// entry only if it has changed.
 type Entry<'a> = (&'a str, &'a str, Pair<'a>);
 
 /// Does each function of `target` refine its namesake in `source`? Without a target, does `@tgt` refine `@src`?
@@ -57,42 +57,63 @@ fn with_pairs<T>(
     only: &[String],
     act: impl FnOnce(Vec<Entry>) -> Result<T>,
 ) -> Result<T> {
-    let lifted: Vec<_> = [source].into_iter().chain(target).map(Loaded::lift_with_initializers).collect();
-    let texts: Vec<_> = lifted.iter().map(|lifted| lifted.handles.text()).collect();
-    let sides: Vec<_> = lifted.iter().zip(&texts).map(|(lifted, text)| Side::new(lifted, text)).collect();
-    let files: Vec<_> = lifted.iter().map(|lifted| lifted.handles.loaded().identifier()).collect();
+    let modules: Vec<Module> = [source].into_iter().chain(target).map(|loaded| lift(loaded)).collect();
+    let sides: Vec<_> = modules.iter().map(Side::new).collect();
     let (source, target) = (&sides[0], &sides[sides.len() - 1]);
-    let mut pairer = Pairer::new(source, target);
-    let pairs = select(&files, source, target, only)?.into_iter().map(|(symbol, old, new)| {
+    let mut pairer = Pairer::new([source, target]);
+    let mut entries = Vec::new();
+    for (symbol, old, new) in select(&modules, only)? {
         let missing = || Pair::Incomparable("the target does not define it".to_owned());
-        (source.plain_name(old), symbol, new.map_or_else(missing, |new| pairer.pair([old, new])))
-    });
-    act(pairs.collect())
+        entries.push((
+            plain_name(symbol),
+            symbol.spelling.as_str(),
+            new.map_or_else(missing, |new| pairer.pair([old, new])),
+        ));
+    }
+    if only.is_empty() {
+        let changed = |what| Pair::Incomparable(format!("not modelled: the change to {what}"));
+        let exports = pairer.changed_exports().into_iter();
+        entries.extend(
+            exports.map(|it| (plain_name(it), it.spelling.as_str(), changed("a definition that is no function"))),
+        );
+        if source.module.assembly != target.module.assembly {
+            entries.push(("module asm", "module asm", changed("assembly outside functions")));
+        }
+    }
+    act(entries)
 }
 
-/// The source's functions to validate, each with its symbol and its partner in the target.
-fn select<'a>(
-    files: &[String],
-    source: &'a Side,
-    target: &Side,
-    only: &[String],
-) -> Result<Vec<(&'a str, FunctionId, Option<FunctionId>)>> {
-    let partners: FxHashMap<&str, FunctionId> = target.definitions().map(|(id, symbol)| (symbol, id)).collect();
-    let file = &files[0];
-    let mut selected: Vec<_> = match (files.get(1), partners.get("@src"), partners.get("@tgt")) {
-        (Some(_), ..) => source.definitions().map(|(id, symbol)| (symbol, id, partners.get(symbol).copied())).collect(),
-        (None, Some(&old), Some(&new)) => vec![("@src", old, Some(new))],
+/// The name without `@` and quotes, or the number of a symbol that has none.
+fn plain_name(symbol: &Symbol) -> &str {
+    if symbol.name.is_empty() { &symbol.spelling[1..] } else { &symbol.name }
+}
+
+/// The functions that have a body, be it unknown.
+fn definitions(module: &Module) -> impl Iterator<Item = (FunctionId, &Function)> {
+    module.functions.iter().filter(|(_, function)| function.body.as_written().is_some())
+}
+
+/// The source's functions to validate, each with its partner in the target.
+fn select<'a>(modules: &'a [Module], only: &[String]) -> Result<Vec<(&'a Symbol, FunctionId, Option<FunctionId>)>> {
+    let (source, target) = (&modules[0], &modules[modules.len() - 1]);
+    let partners: FxHashMap<&str, FunctionId> =
+        definitions(target).map(|(id, it)| (it.symbol.spelling.as_str(), id)).collect();
+    let (file, other) = (&source.identifier, modules.get(1).map(|module| &module.identifier));
+    let mut selected: Vec<_> = match (other, partners.get("@src"), partners.get("@tgt")) {
+        (Some(_), ..) => {
+            definitions(source).map(|(id, it)| (&it.symbol, id, partners.get(&*it.symbol.spelling).copied())).collect()
+        }
+        (None, Some(&old), Some(&new)) => vec![(&source.functions[old].symbol, old, Some(new))],
         _ => bail!("{file}: with one file, it must define both @src and @tgt"),
     };
-    if let Some(other) = files.get(1) {
+    if let Some(other) = other {
         let paired = selected.iter().any(|(.., partner)| partner.is_some());
         ensure!(
             paired || (selected.is_empty() && partners.is_empty()),
             "{file} and {other} define no function in common"
         );
     }
-    let is_named =
-        |name: &str, &(symbol, id, _): &(&str, FunctionId, _)| name == symbol || name == source.plain_name(id);
+    let is_named = |name: &str, &(symbol, ..): &(&Symbol, _, _)| name == symbol.spelling || name == plain_name(symbol);
     if let Some(name) = only.iter().find(|name| !selected.iter().any(|entry| is_named(name, entry))) {
         bail!("{file}: no function to validate is named {name}");
     }
@@ -117,6 +138,7 @@ fn report((name, symbol, pair): Entry, settings: &Settings, progress: &ProgressB
         Verdict::Undecided(reason) => (Grade::Undecided, Some(reason), None),
         Verdict::Invalid(counterexample) => (Grade::Invalid, None, Some(counterexample)),
     };
+    log::debug!("{symbol}: {verdict:?} {}", reason.as_deref().unwrap_or_default());
     let (unchanged, seconds) = (matches!(pair, Pair::Unchanged), start.elapsed().as_millis() as f64 / 1000.0);
     Ok(FunctionReport {
         name: name.to_owned(),

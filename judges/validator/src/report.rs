@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::seq::{Counterexample, Model, Refinement};
-use crate::settings::Settings;
+use crate::settings::{Model, Refinement, Settings};
+use crate::verdict::Counterexample;
 
 /// In rising order of weight for the exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -1,8 +1,35 @@
 //! How to judge.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::seq::{Model, Options, Refinement};
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refinement {
+    /// Definition 2.4.
+    Simple,
+    /// Definition 3.3, with late undefined behaviour and commitments.
+    Advanced,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    /// Every atomic write is a release step.
+    PsIr,
+    /// A relaxed write is not.
+    PsNa,
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub refinement: Refinement,
+    pub model: Model,
+    /// How often a loop may go back to its header.
+    pub unroll: u32,
+    /// For one pair of functions.
+    pub timeout: Duration,
+    /// A program that takes the name of an SMT-LIB file.
+    pub solver: PathBuf,
+}
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -1,146 +1,148 @@
-//! One of the two functions: its IR, and what the IR leaves out but a comparison across modules needs.
-//!
-//! Every string here but `text` is canonical: equal strings from the two modules mean the same.
+//! One of the two functions, with what a comparison across modules needs beside its IR.
 
-use std::collections::BTreeSet;
-use std::ops::Range;
+use cranelift_entity::SecondaryMap;
+use seqopt_judges_ir::*;
 
-use cranelift_entity::PrimaryMap;
-use rustc_hash::FxHashMap;
-use seqopt_ir::*;
+use crate::attributes::{AttributesAt, MemoryUses};
+use crate::claims::Claims;
+use crate::interface::{Clause, Interface};
+use crate::layout::{Layout, Layouts};
 
-/// A function with a body.
+/// A function with a body. Nothing in it, and no symbol that it names, is unknown to the lifter.
 pub struct Subject<'a> {
     pub module: &'a Module,
-    pub symbols: &'a Symbols,
+    pub layouts: &'a Layouts,
     pub function: &'a Function,
     pub body: &'a Body,
-    pub details: Details,
+    pub interface: Interface,
+    pub details: SecondaryMap<InstId, Details>,
 }
 
-/// Names as LLVM prints them, so that numbered symbols have one too.
-#[derive(Default)]
-pub struct Symbols {
-    pub globals: PrimaryMap<GlobalId, String>,
-    pub functions: PrimaryMap<FunctionId, String>,
-    /// What LLVM gives a variable whose definition states no alignment. It may exceed that of the type.
-    pub preferred_alignments: PrimaryMap<GlobalId, Option<u64>>,
-}
-
+/// What one instruction says, in terms that mean the same in either module.
 #[derive(Clone, Default)]
 pub struct Details {
-    pub pointer_bits: u32,
-    pub arguments: Vec<String>,
-    pub interface: Interface,
-    pub insts: PrimaryMap<InstId, InstDetails>,
-    /// A type that is not listed is not modelled.
-    pub layouts: FxHashMap<TypeId, Layout>,
-    /// The lanes of the constants that the IR does not describe.
-    pub literals: FxHashMap<ConstId, Vec<Literal>>,
-}
-
-#[derive(Clone, Default)]
-pub struct InstDetails {
-    /// For people to read.
-    pub text: String,
-    /// The instruction without its metadata and the names of its values.
-    pub operation: String,
-    /// The attachments that promise something and are not modelled. Empty if there is none.
-    pub promises: String,
-    /// Whether it closes a loop that is marked `llvm.loop.mustprogress`.
-    pub must_progress: bool,
+    pub claims: Claims,
+    /// Each node on it, but for those of its loop.
+    pub nodes: Vec<(NodeKind, Digest)>,
     /// For a call: that of the call site, with the callee's.
     pub interface: Interface,
+    /// In a body with its callees inlined, what the instruction is a copy of.
+    pub original: Option<(FunctionId, InstId)>,
+    pub marker: Option<Marker>,
 }
 
-/// What a function's header or a call says. Position 0 is the function and its result, and the parameters follow.
-#[derive(Clone, Default)]
-pub struct Interface {
-    /// Types, conventions and whatever else both sides must agree on.
-    pub fixed: BTreeSet<(usize, String)>,
-    /// Promises that the target may drop, but not add. Those that are modelled exactly are left out.
-    pub promises: BTreeSet<(usize, String)>,
-    /// The `range` attributes, as half-open intervals that may wrap.
-    pub ranges: Vec<(usize, (u128, u128))>,
+/// What is left of a call whose callee is inlined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Marker {
+    /// It only checks its arguments.
+    Entered,
+    /// It only checks the result, which is its one argument.
+    Returned,
 }
 
-impl Interface {
-    /// A word that keeps `target` from standing in for this.
-    pub(crate) fn conflict<'a>(&'a self, target: &'a Interface) -> Option<&'a str> {
-        let mut words =
-            self.fixed.symmetric_difference(&target.fixed).chain(target.promises.difference(&self.promises));
-        words.next().map(|(_, word)| word.as_str())
+impl<'a> Subject<'a> {
+    /// For people to read.
+    pub fn text(&self, inst: InstId) -> String {
+        let original = self.details[inst].original.map(|(id, inst)| (&self.module.functions[id], inst));
+        match original.and_then(|(function, inst)| Some((function, function.body.known()?, inst))) {
+            Some((function, body, inst)) => self.module.show_inst(function, body, inst),
+            None => self.module.show_inst(self.function, self.body, inst),
+        }
     }
-}
 
-/// A type as a list of scalars, each of which can be poison alone.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Layout {
-    pub lanes: Vec<Lane>,
-    /// The lanes of each field or element.
-    pub fields: Vec<Range<usize>>,
-    /// Whether lanes share bytes, as in `<8 x i1>`.
-    pub packed_bits: bool,
-}
+    /// Where an instruction comes from, as `file:line:column`.
+    pub fn location(&self, inst: InstId) -> Option<String> {
+        self.module.debug.describe(self.body[inst].location?)
+    }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lane {
-    pub offset: u64,
-    /// At most 128.
-    pub bits: u32,
-    pub pointer: bool,
-}
+    /// All of an instruction but its metadata, and which values its operands are that are not constants.
+    pub fn operation(&self, inst: InstId) -> Digest {
+        let Inst { op, ty, .. } = &self.body[inst];
+        Digest::of((ty, self.module.operation_digest(op, |operand| Digest::of(self.type_of(operand)))))
+    }
 
-#[derive(Clone, Debug)]
-pub enum Literal {
-    Bits(u128),
-    Undef,
-    Poison,
-    /// Known only by its text.
-    Expression(String),
-}
+    pub fn claims(&self, inst: InstId) -> &Claims {
+        &self.details[inst].claims
+    }
 
-impl Subject<'_> {
-    pub(crate) fn metadata(&self, inst: InstId) -> Option<&Metadata> {
-        self.body[inst].metadata.map(|id| &self.module.metadata[id])
+    pub fn metadata(&self, inst: InstId) -> Option<&'a Metadata> {
+        self.body[inst].metadata.as_deref()
+    }
+
+    pub fn has_node(&self, inst: InstId, kind: NodeKind) -> bool {
+        self.details[inst].nodes.iter().any(|&(known, _)| known == kind)
+    }
+
+    /// Whether the instruction closes a loop that must make progress.
+    pub fn must_progress(&self, inst: InstId) -> bool {
+        self.metadata(inst).is_some_and(|metadata| metadata.must_progress)
+    }
+
+    /// The width of a pointer, or 0 if it is more than an address.
+    pub fn pointer_bits(&self) -> u32 {
+        let DataLayout { pointer_bits, index_bits, .. } = self.module.layout;
+        if pointer_bits == index_bits { pointer_bits } else { 0 }
     }
 
     /// Whether this is a landing pad that no exception passes by.
-    pub(crate) fn stops_every_exception(&self, inst: InstId) -> bool {
-        let clauses = [" cleanup", " catch ptr null", " filter [0 x ptr]"];
-        matches!(self.body[inst].op, Op::Opaque { opcode: "landingpad", .. })
-            && clauses.iter().any(|clause| self.details.insts[inst].operation.contains(clause))
+    pub fn stops_every_exception(&self, inst: InstId) -> bool {
+        let takes_all = |&clause: &Value| match self.module.types[self.type_of(clause)].kind {
+            TypeKind::Array { count, .. } => count == 0,
+            _ => self.module.constant(clause) == Some(&ConstantKind::Zero),
+        };
+        matches!(&self.body[inst].op, Op::LandingPad { cleanup, clauses } if *cleanup || clauses.iter().any(takes_all))
+    }
+
+    pub fn calls_intrinsic(&self, prefix: &str) -> bool {
+        self.calls().any(|call| self.callee_name(call).is_some_and(|name| name.starts_with(prefix)))
     }
 
     /// Whether it may free slots before it returns.
-    pub(crate) fn restores_stack(&self) -> bool {
-        let restores = |name: &str| name.starts_with("llvm.stackrestore");
-        self.ops().any(|op| matches!(op, Op::Call(call) if self.callee_name(call).is_some_and(restores)))
+    pub fn restores_stack(&self) -> bool {
+        self.calls_intrinsic("llvm.stackrestore")
     }
 
-    pub(crate) fn has_on_a_parameter(&self, attribute: Attribute) -> bool {
-        (0..self.function.parameter_types.len()).any(|index| self.parameter(index).has(attribute))
+    /// Whether it makes a pointer to its variable arguments, which lie on the stack.
+    pub fn exposes_arguments(&self) -> bool {
+        self.function.variadic && self.calls_intrinsic("llvm.va_start")
     }
 
-    pub(crate) fn has(&self, attribute: Attribute) -> bool {
-        self.module.attributes[self.function.attributes.function].has(attribute)
+    pub fn has(&self, attribute: Attribute) -> bool {
+        self.function.attributes.function.has(attribute)
     }
 
-    pub(crate) fn type_of(&self, value: Value) -> TypeId {
+    /// What its `memory` attribute allows, if it has one.
+    pub fn memory(&self) -> Option<MemoryUses> {
+        AttributesAt::of(&self.function.attributes.function).memory()
+    }
+
+    pub fn parameter(&self, index: usize) -> AttributesAt<'a> {
+        AttributesAt::of(&self.function.attributes.parameters[index])
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = AttributesAt<'a>> {
+        self.function.attributes.parameters.iter().map(AttributesAt::of)
+    }
+
+    pub fn result(&self) -> AttributesAt<'a> {
+        AttributesAt::of(&self.function.attributes.result)
+    }
+
+    pub fn type_of(&self, value: Value) -> TypeId {
         self.module.type_of(self.function, self.body, value)
     }
 
-    /// What the function's header says of one of its parameters.
-    pub(crate) fn parameter(&self, index: usize) -> &Attributes {
-        &self.module.attributes[self.function.attributes.parameters[index]]
+    pub fn ops(&self) -> impl Iterator<Item = &'a Op> {
+        let body = self.body;
+        body.insts().map(move |inst| &body[inst].op)
     }
 
-    pub(crate) fn ops(&self) -> impl Iterator<Item = &Op> {
-        self.body.insts().map(|inst| &self.body[inst].op)
+    pub fn calls(&self) -> impl Iterator<Item = &'a Call> {
+        self.ops().filter_map(Op::call)
     }
 
     /// The function that a call runs: by name, or loaded from a constant place in a constant table.
-    pub(crate) fn known_callee(&self, call: &Call) -> Option<FunctionId> {
+    pub fn known_callee(&self, call: &Call) -> Option<FunctionId> {
         let module = self.module;
         let (mut id, mut offset) = match call.callee {
             Callee::Direct(callee) => return Some(callee),
@@ -152,82 +154,101 @@ impl Subject<'_> {
             }
             _ => return None,
         };
-        let mut inside = false;
-        loop {
-            match module.constants[id].kind {
-                ConstantKind::Offset { base, bytes, .. } if !inside => {
-                    (id, offset) = (base, u64::try_from(bytes).ok()?.checked_add(offset)?)
-                }
-                ConstantKind::Global(table) if !inside => {
-                    let table =
-                        Some(&module.globals[table]).filter(|it| it.constant && it.linkage == Linkage::Exact)?;
-                    (id, inside) = (table.initializer?, true);
-                }
-                ConstantKind::Aggregate(ref elements) if inside => {
-                    let &(start, element) = elements.iter().rfind(|&&(start, _)| start <= offset)?;
-                    (id, offset) = (element, offset - start);
-                }
-                ConstantKind::Function(callee) if inside && offset == 0 => {
-                    let types = call.arguments.iter().map(|&argument| self.type_of(argument));
-                    return types.eq(module.functions[callee].parameter_types.iter().copied()).then_some(callee);
-                }
-                _ => return None,
-            }
+        while let Some(Offset { base, bytes, .. }) = module.offset(id) {
+            (id, offset) = (base, u64::try_from(bytes).ok()?.checked_add(offset)?);
         }
+        let ConstantKind::Global(table) = module.constants[id].kind else { return None };
+        id = final_contents(&module.globals[table])?;
+        while let Some(member) = module.member_at(id, offset) {
+            (id, offset) = member;
+        }
+        let ConstantKind::Function(callee) = module.constants[id].kind else { return None };
+        (offset == 0 && module.functions[callee].signature == call.signature).then_some(callee)
     }
 
     /// The name of the callee, if the call is direct.
-    pub(crate) fn callee_name(&self, call: &Call) -> Option<&str> {
+    pub fn callee_name(&self, call: &Call) -> Option<&'a str> {
         let Callee::Direct(callee) = call.callee else { return None };
-        Some(&self.module.functions[callee].name)
+        Some(&self.module.functions[callee].symbol.name)
     }
 
     /// The layouts of the result and of the parameters.
-    pub(crate) fn signature(&self) -> Vec<Option<&Layout>> {
+    pub fn signature(&self) -> Vec<Option<&Layout>> {
         let types = [&self.function.result_type].into_iter().chain(&self.function.parameter_types);
-        types.map(|ty| self.details.layouts.get(ty)).collect()
+        types.map(|ty| self.layouts.get(ty)).collect()
+    }
+
+    /// Whether this is a `memcpy`, `memmove` or `memset` that is not volatile.
+    pub fn is_plain_transfer(&self, call: &Call) -> bool {
+        let name = self.callee_name(call).unwrap_or_default();
+        ["llvm.memcpy.p", "llvm.memcpy.inline.", "llvm.memmove.p", "llvm.memset.p", "llvm.memset.inline."]
+            .iter()
+            .any(|prefix| name.starts_with(prefix))
+            && call.arguments.get(3).and_then(|&volatile| self.module.unsigned(volatile)) == Some(0)
+    }
+
+    /// A key for what a call of an intrinsic promises beyond LLVM's own declaration of it, if anything.
+    pub fn promise_of_site(&self, inst: InstId, call: &Call) -> Option<String> {
+        use Attribute::*;
+        let Callee::Direct(callee) = call.callee else { return None };
+        // These are modelled, or hold of every intrinsic that is.
+        let is_safe = |attribute: &Attribute| {
+            matches!(
+                attribute,
+                Align(_)
+                    | Captures(_)
+                    | Dereferenceable(_)
+                    | MustProgress
+                    | NoBuiltin
+                    | NoCallback
+                    | NoFree
+                    | NonNull
+                    | NoSync
+                    | NoUndef
+                    | NoUnwind
+                    | Range { .. }
+                    | Setting(..)
+                    | Speculatable
+                    | WillReturn
+            )
+        };
+        let mut declared = self.module.functions[callee].attributes.sets();
+        let adds = call.attributes.sets().any(|site| {
+            let declared = declared.next();
+            !site.iter().all(|it| is_safe(it) || declared.is_some_and(|set| set.has(it.clone())))
+        });
+        let promises = self.details[inst].interface.promises.iter().filter(|(_, clause)| *clause != Clause::Tail);
+        (adds || call.convention != 0).then(|| format!("{:?} {}", promises.collect::<Vec<_>>(), call.convention))
+    }
+
+    /// What tells one kind of `atomicrmw` from another, given its size.
+    pub fn rmw_name(&self, access: &Access, operation: RmwOp) -> String {
+        format!("{operation} {:?}", self.module.types.element(access.ty))
     }
 }
 
-/// Whether this is a `memcpy`, `memmove` or `memset` that is not volatile.
-pub fn is_plain_transfer(subject: &Subject, call: &Call) -> bool {
-    let name = subject.callee_name(call).unwrap_or_default();
-    ["llvm.memcpy.p", "llvm.memcpy.inline.", "llvm.memmove.p", "llvm.memset.p", "llvm.memset.inline."]
-        .iter()
-        .any(|prefix| name.starts_with(prefix))
-        && call.arguments.get(3).and_then(|&volatile| subject.module.unsigned(volatile)) == Some(0)
+/// What a constant holds, if nothing can put other contents in its place.
+pub fn final_contents(global: &Global) -> Option<ConstId> {
+    let is_final = global.constant && !global.externally_initialized && global.symbol.binding == Binding::Exact;
+    global.initializer.known().copied().filter(|_| is_final)
 }
 
-/// The `syncscope` in the text of an atomic or a fence.
-pub(crate) fn sync_scope(operation: &str) -> &str {
-    // LLVM escapes the quotes in a name, but not its spaces.
-    let scope = operation.rsplit_once(" syncscope(\"").and_then(|(_, rest)| rest.split_once("\")"));
-    scope.map_or("", |(name, _)| name)
+/// The alignment that a variable is sure to have.
+pub fn certain_alignment(global: &Global) -> u64 {
+    if global.symbol.binding == Binding::Exact { global.preferred_align } else { global.align }
 }
 
-/// What tells one kind of `atomicrmw` from another, given its size.
-pub(crate) fn rmw_name(operation: &str) -> String {
-    let name = operation.split(' ').filter(|&word| word != "volatile").nth(1);
-    let is_float = |word: &&str| ["half", "bfloat", "float", "double", "fp128", "ppc_fp128"].contains(word);
-    let float = operation.split([' ', '>']).rfind(is_float);
-    format!("{} {}", name.unwrap_or_default(), float.unwrap_or_default())
+/// Whether the variable names its section, where other symbols may reach it.
+pub fn is_sectioned(global: &Global) -> bool {
+    global.symbol.section.is_some() || global.attributes.iter().next().is_some()
 }
 
-/// What a call of an intrinsic promises beyond LLVM's own declaration of it, if anything.
-pub(crate) fn promise_of_site(subject: &Subject, inst: InstId, call: &Call) -> Option<String> {
-    let Callee::Direct(callee) = call.callee else { return None };
-    let (module, interface) = (subject.module, &subject.details.insts[inst].interface);
-    let [site, declared] = [&call.attributes, &module.functions[callee].attributes].map(|list| {
-        [&list.function, &list.result].into_iter().chain(&list.parameters).map(|&id| &module.attributes[id])
-    });
-    let harmless = |name: &&str| ["nocallback", "speculatable", "range", "captures"].contains(name);
-    let limits = Attribute::ReadNone | Attribute::ReadOnly | Attribute::WriteOnly | Attribute::NoAlias;
-    let adds = site.zip(declared.map(Some).chain(std::iter::repeat(None))).any(|(site, declared)| {
-        let limited = (site.flags & limits).iter().any(|flag| !declared.is_some_and(|set| set.has(flag)));
-        let confined = site.memory.is_some() && site.memory != declared.and_then(|set| set.memory);
-        limited || confined || !site.unmodelled.iter().all(harmless)
-    });
-    let convention = interface.fixed.iter().find(|(_, word)| word.ends_with("cc") || word.starts_with("cc"));
-    let promises: Vec<_> = interface.promises.iter().filter(|(_, word)| word != "tail").collect();
-    (adds || convention.is_some()).then(|| format!("{promises:?} {convention:?}"))
+/// The variable that a constant pointer is an offset into.
+pub fn global_behind(module: &Module, mut id: ConstId) -> Option<GlobalId> {
+    while let ConstantKind::Expression(op) = &module.constants[id].kind
+        && let Op::Gep { base: Value::Constant(base), .. } = **op
+    {
+        id = base;
+    }
+    if let ConstantKind::Global(global) = module.constants[id].kind { Some(global) } else { None }
 }

@@ -7,7 +7,7 @@
 //! LLVM promises more than SEQ of a racy read: only its racy bytes are undefined, and arithmetic need not spread them
 //! to the whole result. A [`Remnant`] tracks what is left, for the search that holds a target to that promise.
 
-use seqopt_ir::BinaryOp;
+use seqopt_judges_ir::BinaryOp;
 
 use crate::smt::{FALSE, Term};
 

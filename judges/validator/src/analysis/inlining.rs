@@ -4,15 +4,15 @@
 //! to check its arguments and its result, and only a callee whose other attributes are plainly true is taken.
 
 use cranelift_entity::SecondaryMap;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use super::{Area, CallAttributes, Flow, Leaks, Root, Version};
+use super::effects::{Area, Root};
+use super::pointers::Leaks;
+use super::surroundings::Version;
+use crate::attributes::{CallAttributes, is_checked_or_idle};
 use crate::claims::Claims;
-use crate::subject::{Details, InstDetails, Subject};
-
-/// The `operation` of a call that only checks its arguments, and of one that only checks the result that it is given.
-pub const ENTERED: &str = "entered";
-pub const RETURNED: &str = "returned";
+use crate::interface::Clause;
+use crate::subject::{Details, Marker, Subject};
 
 const MAX_DEPTH: usize = 3;
 const MAX_INSTS: usize = 1000;
@@ -20,12 +20,20 @@ const MAX_INSTS: usize = 1000;
 pub struct Inlined<'a> {
     original: &'a Version<'a>,
     body: Body,
-    details: Details,
-    claims: SecondaryMap<InstId, Claims>,
-    locations: SecondaryMap<InstId, Option<String>>,
+    details: SecondaryMap<InstId, Details>,
     /// The callees that may be taken.
     wanted: &'a dyn Fn(&str) -> bool,
     checked: bool,
+}
+
+/// The call that a body is copied in place of.
+#[derive(Clone, Copy)]
+struct Site {
+    /// Where its returns go.
+    exit: BlockId,
+    /// Its instructions count as being here.
+    location: Option<LocationId>,
+    depth: usize,
 }
 
 /// Where one body has gone.
@@ -46,10 +54,8 @@ struct Frame {
 impl<'a> Inlined<'a> {
     /// None if no call is replaced. `checked` says that it is for a counterexample.
     pub fn of(original: &'a Version<'a>, wanted: &'a dyn Fn(&str) -> bool, checked: bool) -> Option<Self> {
-        let details = Details { insts: Default::default(), ..original.subject.details.clone() };
-        let (body, claims, locations) = Default::default();
-        let mut this = Self { original, body, details, claims, locations, wanted, checked };
-        let frame = this.copy(original, None, 0);
+        let mut this = Self { original, body: Body::default(), details: SecondaryMap::new(), wanted, checked };
+        let frame = this.copy(original, None);
         let arguments: Vec<Value> =
             (0..original.subject.function.parameter_types.len() as u32).map(Value::Argument).collect();
         this.link(&frame, &arguments);
@@ -57,129 +63,56 @@ impl<'a> Inlined<'a> {
     }
 
     pub fn version(&self) -> Version<'_> {
-        let subject = Subject { body: &self.body, details: self.details.clone(), ..self.original.subject };
-        let (claims, locations) = (self.claims.clone(), self.locations.clone());
-        Version { subject, claims, surroundings: self.original.surroundings, callees: Default::default(), locations }
+        let Version { id, subject, surroundings, .. } = self.original;
+        let subject = Subject {
+            body: &self.body,
+            details: self.details.clone(),
+            interface: subject.interface.clone(),
+            ..*subject
+        };
+        Version { id: *id, subject, surroundings, callees: Default::default() }
     }
 
-    /// The function that a call runs: by name, or from a constant table at a constant place.
+    /// The function that a call runs, if it may be taken.
     fn callee(&self, caller: &Subject, call: &Call, depth: usize) -> Option<&'a Version<'a>> {
         let id = caller.known_callee(call)?;
-        let callee = self.original.callees.get(&id).filter(|it| (self.wanted)(&it.subject.function.name))?;
-        let attributes = CallAttributes::of(caller.module, call, Some(id));
-        let copies = attributes.all().any(|set| set.has(Attribute::ByValue) || set.has(Attribute::InArgumentArea));
+        let callee = self.original.callees.get(&id).filter(|it| (self.wanted)(&it.subject.function.symbol.name))?;
+        let (attributes, function) = (CallAttributes::of(caller.module, call, Some(id)), callee.subject.function);
+        let copies = attributes.all().any(|it| matches!(it, Attribute::ByValue(_)));
         let plain = matches!(call.kind, CallKind::Plain | CallKind::Tail)
-            && call.bundles.is_none()
-            && !callee.subject.function.variadic;
-        let unwinds = callee.subject.ops().any(|op| matches!(op, Op::Opaque { opcode: "landingpad", .. }));
-        let fits = depth < MAX_DEPTH
-            && self.body.inst_count() < MAX_INSTS
-            && call.arguments.len() == callee.subject.function.parameter_types.len();
+            && call.bundles.is_empty()
+            && call.convention == function.convention
+            && !function.variadic;
+        let unwinds =
+            function.personality.is_some() && callee.subject.calls().any(|call| call.kind == CallKind::Invoke);
+        let fits = depth < MAX_DEPTH && self.body.inst_count() < MAX_INSTS;
         // The caller's promise to make progress would come to bind the callee's loops.
         let binds = self.original.subject.has(Attribute::MustProgress)
             && !callee.subject.has(Attribute::MustProgress)
             && Flow::of(callee.subject.body).is_none_or(|flow| flow.blocks.values().any(|it| it.is_header));
-        (plain && fits && !copies && !unwinds && !binds && (!self.checked || keeps_promises(callee, id, &attributes)))
+        (plain && fits && !copies && !unwinds && !binds && (!self.checked || keeps_promises(callee, &attributes)))
             .then_some(callee)
     }
 
-    fn add(&mut self, block: BlockId, inst: Inst, details: InstDetails, location: Option<String>) -> InstId {
-        let id = self.body.insert(block, None, inst);
-        self.details.insts.push(details);
-        self.locations[id] = location;
+    fn add(&mut self, block: BlockId, inst: Inst, details: Details) -> InstId {
+        let id = self.body.append(block, inst);
+        self.details[id] = details;
         id
     }
 
     fn jump(&mut self, from: BlockId) {
-        self.add(from, Inst { op: Op::Jump, ty: Module::VOID, metadata: None }, InstDetails::default(), None);
+        self.add(from, Inst::new(Op::Jump, TypeId::VOID), Details::default());
     }
 
-    /// Copies a body. A callee's returns go to `exit`, and its instructions count as being at `location`.
-    fn copy(&mut self, version: &'a Version<'a>, exit: Option<(BlockId, Option<String>)>, depth: usize) -> Frame {
-        let (subject, mut frame) = (&version.subject, Frame::default());
-        self.details.layouts.extend(subject.details.layouts.clone());
-        self.details.literals.extend(subject.details.literals.clone());
-        for block in subject.body.blocks() {
-            let callees: Vec<_> = subject
-                .body
-                .insts_of(block)
-                .map(|inst| match &subject.body[inst].op {
-                    Op::Call(call) => self.callee(subject, call, depth),
-                    _ => None,
-                })
-                .collect();
-            let returns = exit
-                .as_ref()
-                .filter(|_| subject.body.last(block).is_some_and(|it| matches!(subject.body[it].op, Op::Return(_))));
-            let last: BlockList =
-                returns.map_or_else(|| subject.body.successors(block).into(), |(exit, _)| [*exit][..].into());
-            let mut left = callees.iter().flatten().count();
-            let piece = |this: &mut Self, left| {
-                this.body.add_block(if left == 0 { last.clone() } else { [Body::ENTRY][..].into() })
-            };
-            let mut current = piece(self, left);
-            let first = current;
-            for (inst, callee) in subject.body.insts_of(block).zip(callees) {
-                let (old, details) = (&subject.body[inst], subject.details.insts[inst].clone());
-                let location = exit.as_ref().map_or(&version.locations[inst], |(_, location)| location).clone();
-                match (&old.op, callee) {
-                    (Op::Call(call), Some(callee)) => {
-                        let marker =
-                            |operation: &str| InstDetails { operation: operation.to_owned(), ..details.clone() };
-                        let entered = self.checked.then(|| {
-                            self.add(current, Inst { metadata: None, ..old.clone() }, marker(ENTERED), location.clone())
-                        });
-                        frame.copies.extend(entered);
-                        self.jump(current);
-                        left -= 1;
-                        let next = piece(self, left);
-                        let mut inner = self.copy(callee, Some((next, location.clone())), depth + 1);
-                        self.body.successors_mut(current)[0] =
-                            inner.blocks[Body::ENTRY].expect("a body has an entry").0;
-                        let phi = Inst { op: Op::Phi(Vec::new()), ty: old.ty, metadata: None };
-                        inner.result =
-                            (old.ty != Module::VOID).then(|| self.add(next, phi, InstDetails::default(), None));
-                        frame.values[inst] = inner.result.map(|result| match self.checked {
-                            true => {
-                                let op = Op::Call(Box::new(Call {
-                                    arguments: [Value::Inst(result)].into(),
-                                    callee: Callee::Direct(subject.known_callee(call).expect("it is known")),
-                                    ..*call.clone()
-                                }));
-                                self.add(next, Inst { op, ..old.clone() }, marker(RETURNED), location)
-                            }
-                            false => result,
-                        });
-                        frame.inner.push((inner, call.arguments.clone()));
-                        current = next;
-                    }
-                    (Op::Return(value), _) if exit.is_some() => {
-                        frame.returns.push((current, *value));
-                        self.jump(current);
-                    }
-                    _ => {
-                        let (mut copy, mut details) = (old.clone(), details);
-                        // A callee's `tail` speaks only of its own slots.
-                        if let Op::Call(call) = &mut copy.op
-                            && depth > 0
-                            && call.kind == CallKind::Tail
-                        {
-                            call.kind = CallKind::Plain;
-                            details.interface.promises.retain(|(_, word)| word != "tail");
-                        }
-                        let id = self.add(current, copy, details, location);
-                        // A callee's scopes hold for one call only.
-                        self.claims[id] = if depth == 0 {
-                            version.claims[inst].clone()
-                        } else {
-                            Claims { tag: version.claims[inst].tag.clone(), ..Claims::default() }
-                        };
-                        frame.values[inst] = Some(id);
-                        frame.copies.push(id);
-                    }
-                }
-            }
-            frame.blocks[block] = Some((first, current));
+    /// A block whose one successor is set later, unless it is the `last` part of an old block.
+    fn add_block(&mut self, last: Option<&[BlockId]>) -> BlockId {
+        self.body.add_block(Name::Number(self.body.blocks().len() as u32), last.unwrap_or(&[Body::ENTRY]).into())
+    }
+
+    fn copy(&mut self, version: &'a Version<'a>, site: Option<Site>) -> Frame {
+        let mut frame = Frame::default();
+        for block in version.subject.body.blocks() {
+            frame.blocks[block] = Some(self.copy_block(version, block, site, &mut frame));
         }
         for (_, last) in
             frame.blocks.values().flatten().filter(|(_, last)| frame.returns.iter().all(|(block, _)| block != last))
@@ -191,6 +124,78 @@ impl<'a> Inlined<'a> {
         frame
     }
 
+    /// Gives the first and the last of the blocks that it becomes.
+    fn copy_block(
+        &mut self,
+        version: &'a Version<'a>,
+        block: BlockId,
+        site: Option<Site>,
+        frame: &mut Frame,
+    ) -> (BlockId, BlockId) {
+        let (subject, body, depth) = (&version.subject, version.subject.body, site.map_or(0, |site| site.depth));
+        let callees: Vec<_> =
+            body.insts_of(block).map(|inst| self.callee(subject, body[inst].op.call()?, depth)).collect();
+        let exit = site.filter(|_| matches!(body[body.terminator(block)].op, Op::Return(_))).map(|site| [site.exit]);
+        let successors = exit.as_ref().map_or(body.successors(block), |exit| exit);
+        let mut left = callees.iter().flatten().count();
+        let first = self.add_block((left == 0).then_some(successors));
+        let mut current = first;
+        for (id, callee) in body.insts_of(block).zip(callees) {
+            let mut inst = Inst { location: site.map_or(body[id].location, |site| site.location), ..body[id].clone() };
+            let mut details = Details { original: Some((version.id, id)), ..subject.details[id].clone() };
+            if site.is_some() {
+                detach(&mut inst, &mut details);
+            }
+            if let Some(callee) = callee {
+                left -= 1;
+                let site = Site {
+                    exit: self.add_block((left == 0).then_some(successors)),
+                    location: inst.location,
+                    depth: depth + 1,
+                };
+                frame.values[id] = self.replace_call((inst, details), callee, current, site, frame);
+                current = site.exit;
+            } else if let (Op::Return(value), Some(_)) = (&inst.op, site) {
+                frame.returns.push((current, *value));
+                self.jump(current);
+            } else {
+                frame.values[id] = Some(self.add(current, inst, details));
+                frame.copies.extend(frame.values[id]);
+            }
+        }
+        (first, current)
+    }
+
+    /// Ends `block` with a jump into a copy of the callee. Gives what stands for the call's result.
+    fn replace_call(
+        &mut self,
+        (inst, details): (Inst, Details),
+        callee: &'a Version<'a>,
+        block: BlockId,
+        site: Site,
+        frame: &mut Frame,
+    ) -> Option<InstId> {
+        let call = inst.op.call()?;
+        let marker = |marker| Details { marker: Some(marker), claims: Claims::default(), ..details.clone() };
+        if self.checked {
+            frame.copies.push(self.add(block, Inst { metadata: None, ..inst.clone() }, marker(Marker::Entered)));
+        }
+        self.jump(block);
+        let mut inner = self.copy(callee, Some(site));
+        self.body.successors_mut(block)[0] = inner.blocks[Body::ENTRY].expect("a body has an entry").0;
+        let phi = Inst {
+            name: inst.name.clone(),
+            ..Inst::new(Op::Phi { incoming: Vec::new(), flags: Flags::empty() }, inst.ty)
+        };
+        let result = (inst.ty != TypeId::VOID).then(|| self.add(site.exit, phi, Details::default()));
+        inner.result = result;
+        frame.inner.push((inner, call.arguments.clone()));
+        let check =
+            Call { arguments: [Value::Inst(result?)].into(), callee: Callee::Direct(callee.id), ..call.clone() };
+        let check = Inst { op: Op::Call(Box::new(check)), ..inst.clone() };
+        if self.checked { Some(self.add(site.exit, check, marker(Marker::Returned))) } else { result }
+    }
+
     /// Gives the copies their new operands.
     fn link(&mut self, frame: &Frame, arguments: &[Value]) {
         let renamed = |value| match value {
@@ -199,16 +204,16 @@ impl<'a> Inlined<'a> {
             constant => constant,
         };
         for &copy in &frame.copies {
-            operands_mut(&mut self.body[copy].op).into_iter().for_each(|operand| *operand = renamed(*operand));
-            if let Op::Phi(incoming) = &mut self.body[copy].op {
+            self.body[copy].op.map_operands(renamed);
+            if let Op::Phi { incoming, .. } = &mut self.body[copy].op {
                 incoming
                     .iter_mut()
                     .for_each(|(block, _)| *block = frame.blocks[*block].expect("every block is copied").1);
             }
         }
         if let Some(result) = frame.result {
-            self.body[result].op =
-                Op::Phi(frame.returns.iter().filter_map(|&(block, value)| Some((block, renamed(value?)))).collect());
+            let incoming = frame.returns.iter().filter_map(|&(block, value)| Some((block, renamed(value?)))).collect();
+            self.body[result].op = Op::Phi { incoming, flags: Flags::empty() };
         }
         for (inner, passed) in &frame.inner {
             self.link(inner, &passed.iter().copied().map(renamed).collect::<Vec<_>>());
@@ -216,18 +221,25 @@ impl<'a> Inlined<'a> {
     }
 }
 
+/// A callee's `tail` speaks only of its own slots, and its scopes hold for one call only.
+fn detach(inst: &mut Inst, details: &mut Details) {
+    if let Op::Call(call) = &mut inst.op
+        && call.kind == CallKind::Tail
+    {
+        call.kind = CallKind::Plain;
+        details.interface.promises.remove(&(0, Clause::Tail));
+    }
+    details.claims = Claims { tag: details.claims.tag.take(), ..Claims::default() };
+}
+
 /// Whether each attribute of a callee is checked at its call, or follows from its body.
-fn keeps_promises(callee: &Version, id: FunctionId, attributes: &CallAttributes) -> bool {
+fn keeps_promises(callee: &Version, attributes: &CallAttributes) -> bool {
     let (subject, memory) = (&callee.subject, attributes.memory());
-    let Some(effects) = callee.surroundings.summary(subject.module, id) else { return false };
-    let allowed = |areas: &[Area], used: Use, barred: Attribute| {
+    let Some(effects) = callee.surroundings.summary(callee.id) else { return false };
+    let allowed = |areas: &[Area], used: Use| {
         areas.iter().all(|area| match *area {
             Area::Object(Root::Argument(index)) | Area::Bytes(Root::Argument(index), ..) => {
-                let limited = attributes
-                    .parameter(index as usize)
-                    .iter()
-                    .any(|set| set.has(barred) || set.has(Attribute::ReadNone));
-                memory.arguments.contains(used) && !limited
+                memory.arguments.contains(used) && !attributes.parameter(index as usize).bars(used)
             }
             _ => memory.other.contains(used),
         })
@@ -238,42 +250,9 @@ fn keeps_promises(callee: &Version, id: FunctionId, attributes: &CallAttributes)
         (Attribute::NoUnwind, effects.may_unwind),
         (Attribute::NoReturn, true),
     ];
-    let known = |set: &Attributes| {
-        set.flags.is_disjoint(Attribute::NoAlias | Attribute::Initializes)
-            && set.unmodelled.iter().all(|name| ["captures", "norecurse", "range", "signext", "zeroext"].contains(name))
-    };
-    allowed(&effects.reads, Use::Read, Attribute::WriteOnly)
-        && allowed(&effects.writes, Use::Write, Attribute::ReadOnly)
-        && !denied.iter().any(|&(attribute, happens)| happens && attributes.has(attribute))
-        && attributes.all().all(known)
+    allowed(&effects.reads, Use::Read)
+        && allowed(&effects.writes, Use::Write)
+        && !denied.into_iter().any(|(attribute, happens)| happens && attributes.has(attribute))
+        && attributes.all().all(|it| is_checked_or_idle(it) || matches!(it, Attribute::Range { .. }))
         && !(0..subject.function.parameter_types.len()).any(|index| Leaks::may_break_captures(subject, index))
-}
-
-fn operands_mut(op: &mut Op) -> Vec<&mut Value> {
-    match op {
-        Op::Fence { .. } | Op::Jump | Op::Unreachable => Vec::new(),
-        Op::Load { access } => vec![&mut access.pointer],
-        Op::Store { access, value } | Op::Rmw { access, value, .. } => vec![&mut access.pointer, value],
-        Op::CmpXchg { access, expected, new, .. } => vec![&mut access.pointer, expected, new],
-        Op::Call(call) => {
-            let callee = if let Callee::Indirect(callee) = &mut call.callee { Some(callee) } else { None };
-            callee.into_iter().chain(&mut call.arguments).chain(call.bundles.iter_mut().flatten()).collect()
-        }
-        Op::Phi(incoming) => incoming.iter_mut().map(|(_, value)| value).collect(),
-        Op::Gep { base, steps, .. } => {
-            let indices = steps
-                .iter_mut()
-                .filter_map(|step| if let GepStep::Index { index, .. } = step { Some(index) } else { None });
-            indices.chain([base]).collect()
-        }
-        Op::Binary { left, right, .. } | Op::Compare { left, right, .. } => vec![left, right],
-        Op::Select { condition, if_true, if_false } => vec![condition, if_true, if_false],
-        Op::Alloca { count: value, .. }
-        | Op::Freeze(value)
-        | Op::Cast { value, .. }
-        | Op::Extract { aggregate: value, .. } => vec![value],
-        Op::Copy(value) | Op::Branch { condition: value } | Op::Switch { value, .. } => vec![value],
-        Op::Return(value) => value.iter_mut().collect(),
-        Op::Opaque { operands, .. } => operands.iter_mut().collect(),
-    }
 }

@@ -1,8 +1,8 @@
 //! Functions and assembly that are known by name.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use super::CallAttributes;
+use crate::attributes::CallAttributes;
 
 /// They work on their arguments alone, with no lock.
 const UNSYNCHRONISED: &str = "bcmp memchr memcmp memcpy memmove memrchr memset stpcpy strcat strchr strcmp strcpy strcspn \
@@ -36,7 +36,9 @@ fn lists(names: &str, name: &str) -> bool {
 /// The callee's name, if the module only declares it.
 fn declared<'a>(module: &'a Module, call: &Call) -> Option<&'a str> {
     let Callee::Direct(callee) = call.callee else { return None };
-    Some(&module.functions[callee]).filter(|callee| callee.body.is_none()).map(|callee| callee.name.as_str())
+    Some(&module.functions[callee])
+        .filter(|callee| matches!(callee.body, Definition::Declared))
+        .map(|callee| callee.symbol.name.as_str())
 }
 
 /// `hosted` says that the caller does not forbid knowing library functions.
@@ -66,7 +68,7 @@ pub fn is_deallocation(module: &Module, call: &Call) -> bool {
 pub fn is_ordering_assembly(call: &Call) -> bool {
     let harmless =
         |constraint| ["r", "~{memory}", "~{cr7}", "~{dirflag}", "~{fpsr}", "~{flags}", ""].contains(&constraint);
-    matches!(&call.callee, Callee::Asm { template, constraints, .. }
+    matches!(&call.callee, Callee::Asm(Assembly { template, constraints, .. })
         if ORDERING_ASSEMBLY.contains(&template.as_str()) && constraints.split(',').all(harmless))
 }
 

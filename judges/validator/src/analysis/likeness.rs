@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxBuildHasher;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use crate::subject::Subject;
 
@@ -18,9 +18,9 @@ impl Neighbourhoods {
         let body = subject.body;
         let mut own = SecondaryMap::new();
         for inst in body.insts() {
-            // A phi's text depends on the order of its predecessors.
-            let is_phi = matches!(body[inst].op, Op::Phi(_));
-            own[inst] = mix(if is_phi { "phi" } else { &subject.details.insts[inst].operation });
+            // A phi's operation depends on the order of its predecessors.
+            let is_phi = matches!(body[inst].op, Op::Phi { .. });
+            own[inst] = mix((!is_phi).then(|| subject.operation(inst)));
         }
         let widen = |inner: &SecondaryMap<InstId, u64>| {
             let mut outer = inner.clone();

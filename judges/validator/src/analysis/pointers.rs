@@ -1,9 +1,9 @@
 //! What a function does with a pointer and with those based on it, apart from accessing memory.
 
 use rustc_hash::FxHashSet;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use super::{CallAttributes, any_has};
+use crate::attributes::CallAttributes;
 use crate::subject::Subject;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl Leaks {
                 body[inst].op.for_each_operand(|operand| uses |= is_based(operand));
                 match &body[inst].op {
                     _ if !uses => {}
-                    Op::Gep { .. } | Op::Phi(_) | Op::Select { .. } | Op::Freeze(_) => {
+                    Op::Gep { .. } | Op::Phi { .. } | Op::Select { .. } | Op::Freeze(_) => {
                         changed |= based.insert(Value::Inst(inst))
                     }
                     Op::Load { .. } => {}
@@ -46,8 +46,8 @@ impl Leaks {
                         for (index, _) in call.arguments.iter().enumerate().filter(|&(_, &argument)| is_based(argument))
                         {
                             let sets = attributes.parameter(index);
-                            let copied = any_has(&sets, Attribute::ByValue);
-                            leaks.kept |= !copied && !any_has(&sets, Attribute::CapturesNoProvenance);
+                            let copied = sets.is_copied();
+                            leaks.kept |= !copied && !sets.hides_provenance();
                             leaks.in_tail_call |= !copied && matches!(call.kind, CallKind::Tail | CallKind::MustTail);
                         }
                     }
@@ -69,15 +69,11 @@ impl Leaks {
 
     /// Whether the function may break the `captures` on one of its parameters.
     pub fn may_break_captures(subject: &Subject, index: usize) -> bool {
-        let promises = subject.details.interface.promises.iter().filter(|(position, _)| *position == index + 1);
-        promises.filter_map(|(_, word)| word.strip_prefix("captures(")).any(|allowed| {
-            let (leaks, elsewhere) =
-                (Self::of_argument(subject, index), allowed.split("ret:").next().unwrap_or_default());
-            let allows = |list: &str, component| list.split([' ', ',', ')']).any(|word| word == component);
-            let lets_out = |list| allows(list, "provenance") || allows(list, "read_provenance");
-            (leaks.kept && !lets_out(elsewhere))
-                || (leaks.returned && !lets_out(allowed))
-                || (leaks.compared && !allows(elsewhere, "address"))
+        subject.function.attributes.parameters[index].captures().is_some_and(|allowed| {
+            let leaks = Self::of_argument(subject, index);
+            (leaks.kept && !allowed.otherwise.contains(Capture::ReadProvenance))
+                || (leaks.returned && !(allowed.otherwise | allowed.by_result).contains(Capture::ReadProvenance))
+                || (leaks.compared && !allowed.otherwise.contains(Capture::Address))
         })
     }
 }

@@ -1,50 +1,91 @@
-//! Reads what the IR leaves out of a module.
+//! What the rest of a module tells about one function.
 
-use seqopt_llvm::Lifted;
+use std::sync::OnceLock;
 
-use super::outline::Outline;
-use super::syntax::{self, is_numbered};
-use crate::analysis::Surroundings;
-use crate::lanes::Lanes;
+use rustc_hash::{FxHashMap, FxHashSet};
+use seqopt_judges_ir::*;
 
-/// The attributes of a function for which the code generator adds no access and no call that returns.
-const INERT: &str = "allockind allocsize alwaysinline cold convergent hot inlinehint memory minsize mustprogress nocallback \
-    nocreateundeforpoison nofree noimplicitfloat noinline nomerge nonlazybind noprofile norecurse noredzone noreturn nosync \
-    nounwind optsize speculatable ssp sspreq sspstrong uwtable vscale_range willreturn";
+use super::effects::Effects;
+use super::summaries::{Summaries, summarise};
+use crate::subject::{Subject, global_behind, is_sectioned};
 
-const INERT_STRINGS: &str = "alloc-family approx-func-fp-math branch-target-enforcement denormal-fp-math frame-pointer \
-    min-legal-vector-width no-builtins no-infs-fp-math no-nans-fp-math no-signed-zeros-fp-math no-trapping-math \
-    prefer-vector-width sign-return-address sign-return-address-key stack-protector-buffer-size target-cpu \
-    target-features tune-cpu unsafe-fp-math";
-
-fn is_inert(attribute: &str) -> bool {
-    let name = syntax::tokens(attribute).next().unwrap_or_default();
-    let names = if name.starts_with('"') { INERT_STRINGS } else { INERT };
-    attribute == r#""probe-stack"="inline-asm""#
-        || name.starts_with("\"no-builtin-")
-        || names.split(' ').any(|inert| inert == name.trim_matches('"'))
+/// One function of a pair, with all that is known about it.
+pub struct Version<'a> {
+    pub id: FunctionId,
+    pub subject: Subject<'a>,
+    pub surroundings: &'a Surroundings<'a>,
+    /// The small functions that it calls, directly or not, and whose bodies are final.
+    pub callees: FxHashMap<FunctionId, Version<'a>>,
 }
 
-pub fn of(lifted: &Lifted, outline: &Outline) -> Surroundings {
-    let (module, mut surroundings) = (&lifted.module, Surroundings::default());
-    for ((id, name), unexposed) in
-        module.globals.keys().zip(&outline.variables).zip(lifted.handles.unexposed_variables())
-    {
-        let line = outline.symbols[name];
-        // `#pragma clang section` gives a variable attributes.
-        let sectioned = (line.contains(", section \"") || line.contains(" #"))
-            && syntax::tokens(line).any(|it| it == "section" || is_numbered(it, '#'));
-        surroundings.sectioned.extend(sectioned.then_some(id));
-        surroundings.unexposed.extend((unexposed && !sectioned).then_some(id));
+/// Facts about a whole module, each found when it is first needed.
+pub struct Surroundings<'a> {
+    module: &'a Module,
+    summaries: OnceLock<Summaries>,
+    exposed: OnceLock<Option<FxHashSet<GlobalId>>>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        Self { module, summaries: OnceLock::new(), exposed: OnceLock::new() }
     }
-    for (id, ..) in module.definitions() {
-        let inert = syntax::tokens(outline.functions[id].header).all(|token| match outline.definitions.get(token) {
-            Some(group) if token.starts_with('#') => {
-                syntax::split(group.trim_matches(['{', '}', ' ']), " ").into_iter().all(is_inert)
+
+    /// What a call can do, going by the callee's body. None if that body need not be the one that runs.
+    pub fn summary(&self, function: FunctionId) -> Option<&Effects> {
+        self.summaries.get_or_init(|| summarise(self.module))[function].as_ref()
+    }
+
+    /// Whether a variable is internal, and its address is used only to access it.
+    pub fn is_unexposed(&self, id: GlobalId) -> bool {
+        let (global, assembly) = (&self.module.globals[id], &self.module.assembly);
+        global.symbol.is_local()
+            && !is_sectioned(global)
+            && (assembly.is_empty() || !assembly.contains(&global.symbol.name))
+            && self.exposed.get_or_init(|| exposed_variables(self.module)).as_ref().is_some_and(|it| !it.contains(&id))
+    }
+}
+
+/// None if something unknown may name any.
+fn exposed_variables(module: &Module) -> Option<FxHashSet<GlobalId>> {
+    let mut held = Vec::new();
+    for (id, constant) in &module.constants {
+        match constant.kind {
+            ConstantKind::Unknown(_) => return None,
+            _ if global_behind(module, id).is_some() => {}
+            _ => held.extend(module.parts(id)),
+        }
+    }
+    held.extend(module.globals.values().filter_map(|global| global.initializer.as_written()));
+    held.extend(module.aliases.values().filter_map(|alias| alias.target.as_written()));
+    let mut exposed: FxHashSet<_> = held.into_iter().filter_map(|id| global_behind(module, id)).collect();
+    for function in module.functions.values() {
+        match &function.body {
+            Definition::Known(body) => note_exposed(module, body, &mut exposed),
+            Definition::Declared => {}
+            Definition::Unknown(..) => return None,
+        }
+    }
+    Some(exposed)
+}
+
+fn note_exposed(module: &Module, body: &Body, exposed: &mut FxHashSet<GlobalId>) {
+    let mut uses = Vec::new();
+    for user in body.insts() {
+        body[user].op.for_each_operand(|operand| {
+            if let Value::Constant(id) = operand {
+                uses.extend(global_behind(module, id).map(|global| (global, operand, user)));
             }
-            _ => !["prologue", "gc"].contains(&token),
         });
-        surroundings.uninstrumented.extend(inert.then_some(id));
     }
-    surroundings
+    let (users, mut seen) = (std::cell::LazyCell::new(|| body.users()), FxHashSet::default());
+    while let Some((global, pointer, user)) = uses.pop() {
+        match &body[user].op {
+            Op::Gep { .. } if seen.insert(user) => {
+                uses.extend(users[user].iter().map(|&it| (global, Value::Inst(user), it)))
+            }
+            Op::Gep { .. } => {}
+            op if op.access().is_some() && !op.operands()[1..].contains(&pointer) => {}
+            _ => _ = exposed.insert(global),
+        }
+    }
 }

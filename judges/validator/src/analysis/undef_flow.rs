@@ -2,7 +2,7 @@
 //! can give results that no single value would.
 
 use cranelift_entity::SecondaryMap;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use crate::subject::Subject;
 
@@ -10,12 +10,12 @@ use crate::subject::Subject;
 const OTHER: u64 = 1 << 63;
 
 /// For each value, the sources of `undef` that may reach it.
-pub struct Looseness<'a> {
+pub struct UndefFlow<'a> {
     subject: &'a Subject<'a>,
     sources: SecondaryMap<InstId, u64>,
 }
 
-impl<'a> Looseness<'a> {
+impl<'a> UndefFlow<'a> {
     pub fn of(subject: &'a Subject<'a>) -> Self {
         let (mut this, body) = (Self { subject, sources: SecondaryMap::new() }, subject.body);
         let (mut stored, mut changed) = (OTHER, true);
@@ -42,17 +42,17 @@ impl<'a> Looseness<'a> {
         this
     }
 
-    pub fn is_loose_argument(subject: &Subject, index: usize) -> bool {
-        let attributes = &subject.module.attributes[subject.function.attributes.parameters[index]];
-        !attributes.has(Attribute::NoUndef) && !attributes.has(Attribute::ByValue) && attributes.dereferenceable == 0
+    pub fn may_be_undef(subject: &Subject, index: usize) -> bool {
+        let attributes = subject.parameter(index);
+        !attributes.has(Attribute::NoUndef) && !attributes.is_copied() && attributes.dereferenceable() == 0
     }
 
     fn sources(&self, value: Value) -> u64 {
         match value {
             Value::Inst(inst) => self.sources[inst],
-            Value::Argument(index) => u64::from(Self::is_loose_argument(self.subject, index as usize)) << (index % 63),
+            Value::Argument(index) => u64::from(Self::may_be_undef(self.subject, index as usize)) << (index % 63),
             Value::Constant(id) => match self.subject.module.constants[id].kind {
-                ConstantKind::Undef | ConstantKind::Opaque | ConstantKind::Aggregate(_) => OTHER,
+                ConstantKind::Undef | ConstantKind::Aggregate(_) => OTHER,
                 _ => 0,
             },
         }
@@ -64,11 +64,11 @@ impl<'a> Looseness<'a> {
         let (mut once, mut twice) = (0, 0);
         let mut add = |sources: u64| (once, twice) = (once | sources, twice | (once & sources));
         match *op {
-            Op::Select { condition, if_true, if_false } => {
+            Op::Select { condition, if_true, if_false, .. } => {
                 add(self.sources(condition));
                 add(self.sources(if_true) | self.sources(if_false));
             }
-            Op::Phi(_) | Op::Store { .. } | Op::Opaque { opcode: "insertvalue", .. } => {}
+            Op::Phi { .. } | Op::Store { .. } | Op::InsertValue { .. } => {}
             _ if self.sources[inst] != 0 => op.for_each_operand(|operand| add(self.sources(operand))),
             _ => {}
         }

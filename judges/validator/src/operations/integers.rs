@@ -1,7 +1,8 @@
 //! Arithmetic on integers and addresses, with its poison.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
+use crate::attributes::AttributesAt;
 use crate::smt::{FALSE, TRUE, Term};
 use crate::value::Scalar;
 
@@ -15,44 +16,17 @@ pub enum Lanewise {
 }
 
 impl Lanewise {
-    /// The IR leaves operations on vectors opaque, so those are read from their `text`.
-    pub fn of(op: &Op, text: &str) -> Option<Self> {
+    pub fn of(op: &Op) -> Option<Self> {
+        use CastOp::*;
         match *op {
             Op::Binary { operation, flags, .. } => Some(Self::Binary(operation, flags)),
             Op::Compare { predicate, flags, .. } => Some(Self::Compare(predicate, flags)),
-            Op::Cast { operation, flags, .. } => Some(Self::Cast(operation, flags)),
-            Op::Select { .. } => Some(Self::Select),
-            Op::Opaque { .. } => Self::parse(text),
+            Op::Cast { operation: operation @ (Trunc | ZExt | SExt | PtrToInt | IntToPtr), flags, .. } => {
+                Some(Self::Cast(operation, flags))
+            }
+            Op::Select { flags, .. } if flags.is_empty() => Some(Self::Select),
             _ => None,
         }
-    }
-
-    fn parse(text: &str) -> Option<Self> {
-        use {BinaryOp::*, CastOp::*, Predicate::*};
-        fn named<T: Copy + std::fmt::Debug>(items: &[T], word: &str) -> Option<T> {
-            items.iter().copied().find(|item| format!("{item:?}").eq_ignore_ascii_case(word))
-        }
-        let mut words = text.split(' ');
-        let (opcode, mut flags, mut predicate) = (words.next()?, Flags::empty(), None);
-        if opcode == "select" {
-            // Anything before the condition's type is a fast-math flag.
-            return words.next().is_some_and(|ty| ty == "i1" || ty.starts_with('<')).then_some(Self::Select);
-        }
-        for word in words.take_while(|word| !word.starts_with('<')) {
-            match word {
-                "nuw" => flags |= Flag::NoUnsignedWrap,
-                "nsw" => flags |= Flag::NoSignedWrap,
-                "exact" => flags |= Flag::Exact,
-                "disjoint" => flags |= Flag::Disjoint,
-                "nneg" => flags |= Flag::NonNegative,
-                "samesign" => flags |= Flag::SameSign,
-                _ => predicate = Some(named(&[Eq, Ne, Ugt, Uge, Ult, Ule, Sgt, Sge, Slt, Sle], word)?),
-            }
-        }
-        let binaries = [Add, Sub, Mul, UDiv, SDiv, URem, SRem, Shl, LShr, AShr, And, Or, Xor];
-        (named(&binaries, opcode).map(|operation| Self::Binary(operation, flags)))
-            .or(named(&[Trunc, ZExt, SExt], opcode).map(|operation| Self::Cast(operation, flags)))
-            .or(predicate.filter(|_| opcode == "icmp").map(|predicate| Self::Compare(predicate, flags)))
     }
 
     /// The result of `width` bits. But for `select`, the poison of the operands is left to the caller.
@@ -147,6 +121,16 @@ fn binary(operation: BinaryOp, a: Term, b: Term, flags: Flags) -> Scalar {
     Scalar::defined(result).poison_if(too_far | Term::any(flags.iter().map(breaks)))
 }
 
+/// Each index of a `getelementptr` that gives one pointer, with its scale. `operands` are the base and the indices.
+pub fn scaled_indices(steps: &[GepStep], operands: &[Scalar]) -> Option<Vec<(Term, u64)>> {
+    let term = |(step, index): (&GepStep, &Scalar)| match step.stride {
+        Stride::Field(offset) => Some((Term::constant(offset, operands[0].bits.width()), 1)),
+        Stride::Elements(scale) => Some((index.bits, scale)),
+        Stride::Scalable => None,
+    };
+    steps.iter().zip(&operands[1..]).map(term).collect()
+}
+
 /// `getelementptr`, with each index and its scale. `inside` tells whether an address lies in the object or at its end.
 pub fn offset(base: Scalar, indices: &[(Term, u64)], flags: Flags, mut inside: impl FnMut(Term) -> Term) -> Scalar {
     let width = base.bits.width();
@@ -197,11 +181,35 @@ pub fn modified(operation: RmwOp, old: Term, operand: Term) -> Option<Term> {
         RmwOp::Min => keep_if(Predicate::Slt),
         RmwOp::UMax => keep_if(Predicate::Ugt),
         RmwOp::UMin => keep_if(Predicate::Ult),
-        RmwOp::Other => return None,
+        _ => return None,
     })
 }
 
-pub fn in_range(bits: Term, (low, high): (u128, u128)) -> Term {
+/// Whether `nonnull`, `align` and `range` allow a value. With `byval`, the alignment is that of the copy.
+pub fn is_allowed(bits: Term, attributes: &AttributesAt) -> Term {
+    let allows = |attribute: &Attribute| match *attribute {
+        Attribute::NonNull => !bits.is(0),
+        Attribute::Align(align) if !attributes.is_copied() => bits.is_aligned(align),
+        Attribute::Range { low, high, .. } => in_range(bits, (low, high)),
+        _ => TRUE,
+    };
+    Term::all(attributes.iter().map(allows))
+}
+
+/// Whether a float may be in a class that a `nofpclass` rules out. Which floats a class holds is left open.
+pub fn is_in_barred_class(bits: Term, attributes: &AttributesAt) -> Term {
+    let classes = attributes.iter().filter(|it| matches!(it, Attribute::NoFpClass(_)));
+    Term::any(classes.map(|class| Term::unknown(&format!("{class:?}"), &[bits], 0)))
+}
+
+/// As `is_allowed`, for `!nonnull`, `!align` and `!range`.
+pub fn is_allowed_by_metadata(bits: Term, metadata: &Metadata) -> Term {
+    let in_range =
+        Term::any(metadata.range.iter().map(|&range| in_range(bits, range))) | metadata.range.is_empty().into();
+    !(Term::from(metadata.nonnull) & bits.is(0)) & bits.is_aligned(metadata.align.unwrap_or(1)) & in_range
+}
+
+fn in_range(bits: Term, (low, high): (u128, u128)) -> Term {
     let [low, high] = [low, high].map(|bound| Term::bits(bound, bits.width()));
     (bits - low).below(high - low)
 }

@@ -1,10 +1,10 @@
 //! Intrinsics on integers.
 
-use seqopt_ir::{BinaryOp, Predicate};
+use seqopt_judges_ir::{BinaryOp, Predicate};
 
 use super::integers::{holds, is_least, overflows};
+use crate::layout::Layout;
 use crate::smt::Term;
-use crate::subject::Layout;
 use crate::value::Scalar;
 
 /// Intrinsics that are not modelled, but on scalars give poison if any argument is poison.

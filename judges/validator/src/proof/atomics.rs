@@ -1,15 +1,17 @@
 //! Atomic and volatile accesses. The target's may order more than the source's, and must write the same.
 
-use super::events::Reach;
-use super::memory::{Grain, Piece, Place};
-use super::state::{Lanes, Right, SOURCE, TARGET};
-use super::values::unknown_function;
-use super::{Prover, Step};
+use super::contents::Reach;
+use super::contents::{ByteRange, Grain, Piece};
+use super::state::Right;
+use super::terms::Lanes;
+use super::terms::unknown_function;
+use super::{Prover, Proving};
+use super::{SOURCE, TARGET};
 use crate::analysis::{Effects, is_as_strong};
 use crate::operations::modified;
 use crate::smt::FALSE;
 use crate::value::{OBJECT_BITS, Scalar};
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 use smallvec::smallvec;
 
 impl<'a> Prover<'a> {
@@ -20,8 +22,7 @@ impl<'a> Prover<'a> {
 
     /// LLVM counts a fence as reading and writing all memory.
     pub(super) fn may_add_fence(&self) -> bool {
-        let target = self.code[TARGET].subject;
-        let memory = target.module.attributes[target.function.attributes.function].memory;
+        let memory = self.code[TARGET].subject.memory();
         self.may_synchronise_more() && memory.is_none_or(|it| it.other == Uses::all())
     }
 
@@ -35,11 +36,7 @@ impl<'a> Prover<'a> {
     pub(super) fn repeats_neighbour(&self) -> bool {
         let (subject, at) = (self.code[SOURCE].subject, self.state.sides[SOURCE].at);
         let ordering = |inst: InstId| match subject.body[inst].op {
-            Op::Fence { ordering, .. }
-                if crate::subject::sync_scope(&subject.details.insts[inst].operation).is_empty() =>
-            {
-                Some(ordering)
-            }
+            Op::Fence { ordering, scope: SyncScope::System } => Some(ordering),
             _ => None,
         };
         let [previous, own, next] =
@@ -50,26 +47,26 @@ impl<'a> Prover<'a> {
         })
     }
 
-    pub(super) fn atomics(&mut self) -> Step {
+    pub(super) fn atomics(&mut self) -> Proving {
         let (ops, insts) =
             ([SOURCE, TARGET].map(|side| self.op(side)), self.state.sides.each_ref().map(|side| side.at));
         let [Some(old), Some(new)] = ops.map(Op::access) else { return Err(self.mismatch()) };
         let ((layout, size), (other, _)) = (self.memory_layout(SOURCE, old.ty)?, self.memory_layout(TARGET, new.ty)?);
         let volatility = old.volatile == new.volatile || (new.volatile && self.may_synchronise_more());
-        let claims = [SOURCE, TARGET].map(|side| self.ledger.of[side][insts[side]]);
+        let claims = [SOURCE, TARGET].map(|side| self.claim_table.of[side][insts[side]]);
         if layout != other
             || !volatility
             || !self.may_order(new.ordering, old.ordering)
-            || !self.same_scope()
-            || !self.ledger.implies(claims[SOURCE], claims[TARGET])
+            || old.scope != new.scope
+            || !self.claim_table.implies(claims[SOURCE], claims[TARGET])
         {
             return Err(self.mismatch());
         }
         let (operands, others) = (self.operands(SOURCE, insts[SOURCE])?, self.operands(TARGET, insts[TARGET])?);
         let (pointer, read) = (operands[0][0], self.supplied(&layout.lanes));
         let is_null = pointer.bits.is(0) & (!old.volatile).into();
-        self.assume(!pointer.undefined() & pointer.bits.is_aligned(old.align()) & !is_null)?;
-        self.needs(TARGET, pointer.bits.is_aligned(new.align()))?;
+        self.assume(!pointer.undefined() & pointer.bits.is_aligned(old.align) & !is_null)?;
+        self.needs(TARGET, pointer.bits.is_aligned(new.align))?;
         self.require_refinement(&others[0], &operands[0])?;
         let (result, left) = match ops {
             [Op::Load { .. }, Op::Load { .. }] => (read.clone(), Some(read)),
@@ -97,7 +94,7 @@ impl<'a> Prover<'a> {
         };
         operands[1..].concat().into_iter().chain(old.volatile.then_some(pointer)).for_each(|lane| self.escape(lane));
         self.access_atomically(
-            Place::new(pointer, size),
+            ByteRange::new(pointer, size),
             left.filter(|_| !old.volatile && old.ordering != Ordering::NotAtomic),
         )?;
         for side in [SOURCE, TARGET] {
@@ -114,16 +111,16 @@ impl<'a> Prover<'a> {
             Op::Rmw { operation, .. } if let Some(bits) = modified(operation, read[0].bits, operand[0].bits) => {
                 smallvec![Scalar::defined(bits).poison_if(read[0].poison | operand[0].poison)]
             }
-            _ => unknown_function(
-                &crate::subject::rmw_name(self.operation(side)),
-                &[read, operand].concat(),
-                self.result_lanes(side),
-            ),
+            Op::Rmw { operation, ref access, .. } => {
+                let name = self.code[side].subject.rmw_name(access, operation);
+                unknown_function(&name, &[read, operand].concat(), self.result_lanes(side))
+            }
+            _ => unreachable!("the caller has matched a read-modify-write"),
         }
     }
 
     /// A later plain load of the place gives `left`, or races.
-    fn access_atomically(&mut self, place: Place, left: Option<Lanes>) -> Step {
+    fn access_atomically(&mut self, place: ByteRange, left: Option<Lanes>) -> Proving {
         let (op, own, inst) = (self.op(SOURCE), Reach::Bytes(place), self.state.sides[SOURCE].at);
         let effects = Effects::of_ordering(op);
         let (shared, writes) = (effects.hands_off.then_some(Reach::Shared), !matches!(op, Op::Load { .. }));
@@ -138,13 +135,13 @@ impl<'a> Prover<'a> {
             )?;
         }
         // `initializes` promises that the first write is a plain one.
-        let initializes = self.code[TARGET].subject.has_on_a_parameter(Attribute::Initializes);
+        let initializes = self.code[TARGET].subject.parameters().any(|it| it.initializes());
         // An atomic store does not race with an atomic load, so it cannot hide a value that has been released.
-        let is_owed = self.state.sides[SOURCE]
+        let is_released = self.state.sides[SOURCE]
             .pending
             .iter()
-            .any(|it| (it.owed || it.fenced) && it.piece.place.overlap(place).is_some());
-        if matches!(op, Op::Store { .. }) && !effects.hands_off && !initializes && !is_owed && !self.rules.strict {
+            .any(|it| (it.released || it.fenced) && it.piece.place.overlap(place).is_some());
+        if matches!(op, Op::Store { .. }) && !effects.hands_off && !initializes && !is_released && !self.rules.strict {
             self.overwrite_pending(SOURCE, place);
         }
         self.cross(&effects, &touched, &touched[..touched.len() - usize::from(!writes)])?;

@@ -1,30 +1,28 @@
 //! Branches: following one whose outcome is known, and forking the state at one whose outcome is not.
 
 use super::logic::Effort;
-use super::state::{Phase, SOURCE, TARGET};
-use super::walk::{Role, Stop};
-use super::{Prover, Step};
+use super::roles::Role;
+use super::state::Phase;
+use super::walk::Stop;
+use super::{Prover, Proving};
+use super::{SOURCE, TARGET};
+use crate::operations::changes_floats;
 use crate::smt::{FALSE, TRUE, Term};
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 /// A larger switch is decided only at a glance.
 const MAX_SOLVED_OUTCOMES: usize = 12;
 
 impl<'a> Prover<'a> {
-    pub(super) fn jump(&mut self, side: usize, next: BlockId) -> Step {
+    pub(super) fn jump(&mut self, side: usize, next: BlockId) -> Proving {
         let (subject, from) = (self.code[side].subject, self.block(side));
         let (mut phis, mut first) = (Vec::new(), None);
         for inst in subject.body.insts_of(next) {
-            let Op::Phi(incoming) = &subject.body[inst].op else {
+            let Op::Phi { incoming, flags } = &subject.body[inst].op else {
                 first = Some(inst);
                 break;
             };
-            let operation = &subject.details.insts[inst].operation;
-            if operation
-                .split(' ')
-                .nth(1)
-                .is_some_and(|word| ["fast", "nnan", "ninf", "nsz", "reassoc"].contains(&word))
-            {
+            if changes_floats(*flags) {
                 return Err(self.unmodelled(side, inst));
             }
             let &(_, value) = incoming.iter().find(|(block, _)| *block == from).expect("the module verifies");
@@ -32,7 +30,7 @@ impl<'a> Prover<'a> {
         }
         let (shape, at) = (&self.code[side].flow.blocks[next], &mut self.state.sides[side]);
         let joins = shape.predecessors.len() > 1;
-        let promises = subject.details.insts[at.at].must_progress && shape.is_header;
+        let promises = subject.must_progress(at.at) && shape.is_header;
         let kept =
             at.progress.promised.filter(|&(first, last)| side == SOURCE && (first..=last).contains(&shape.place));
         at.progress.promised = kept.or(promises.then(|| (shape.place, shape.end - 1)));
@@ -45,7 +43,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Each successor, with the condition for taking it.
-    pub(super) fn outcomes(&mut self, side: usize) -> Step<Vec<(Term, BlockId)>> {
+    pub(super) fn outcomes(&mut self, side: usize) -> Proving<Vec<(Term, BlockId)>> {
         let successors = self.code[side].subject.body.successors(self.block(side));
         let (Op::Branch { condition: value } | Op::Switch { value, .. }) = self.op(side) else {
             return Ok(vec![(TRUE, successors[0])]);
@@ -58,7 +56,7 @@ impl<'a> Prover<'a> {
                 let matches = cases
                     .iter()
                     .map(|&case| Ok(value.bits.equals(self.scalar(side, case)?.bits)))
-                    .collect::<Step<Vec<_>>>()?;
+                    .collect::<Proving<Vec<_>>>()?;
                 [!Term::any(matches.iter().copied())].into_iter().chain(matches).collect()
             }
             _ => vec![value.bits.is(1), !value.bits.is(1)],
@@ -74,7 +72,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Takes the target's branch, if the solver can tell which way it goes.
-    pub(super) fn solve_branch(&mut self, effort: Effort) -> Step<bool> {
+    pub(super) fn solve_branch(&mut self, effort: Effort) -> Proving<bool> {
         let mut outcomes = self.outcomes(TARGET)?;
         outcomes.retain(|(taken, _)| self.logic.glance(*taken) != Some(false));
         outcomes.truncate(MAX_SOLVED_OUTCOMES);
@@ -87,7 +85,7 @@ impl<'a> Prover<'a> {
         Ok(false)
     }
 
-    pub(super) fn fork(&mut self, side: usize) -> Step {
+    pub(super) fn fork(&mut self, side: usize) -> Proving {
         let outcomes = self.outcomes(side)?;
         if let (TARGET, Op::Branch { condition: value } | Op::Switch { value, .. }) = (side, self.op(side)) {
             let value = self.scalar(side, *value)?;

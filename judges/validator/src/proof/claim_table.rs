@@ -1,14 +1,13 @@
-//! What accesses claim, and which of them the source has made.
+//! What the accesses of both functions claim by their type tags and alias scopes.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use seqopt_ir::InstId;
+use seqopt_judges_ir::InstId;
 
-use super::Place;
+use super::Code;
+use super::roles::Role;
+use super::{SOURCE, TARGET};
 use crate::claims::{Claims, Scope};
-use crate::proof::Code;
-use crate::proof::state::{Right, SOURCE, TARGET};
-use crate::proof::walk::Role;
 use crate::smt::{FALSE, Kind, Term};
 
 /// Equal claims of either function have one number. The default claims nothing.
@@ -21,17 +20,8 @@ struct Entry {
     statements: Vec<(u32, bool)>,
 }
 
-/// An access of the source, which shows its place to be valid for as long as `fact` and `epoch` hold.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Witness {
-    pub place: Place,
-    pub fact: Term,
-    pub epoch: Term,
-    pub right: Right,
-}
-
 #[derive(Default)]
-pub struct Ledger {
+pub struct ClaimTable {
     entries: Vec<Entry>,
     pub of: [SecondaryMap<InstId, ClaimsId>; 2],
     /// The scopes that start anew in some loop. Two accesses in one of those need not be in the same turn of it.
@@ -41,14 +31,12 @@ pub struct Ledger {
     /// The claims of each write that a `writer` names.
     pub writers: FxHashMap<Term, ClaimsId>,
     spoilt: FxHashMap<(Term, ClaimsId), Term>,
-    /// By the base of the place.
-    pub witnesses: FxHashMap<Term, Vec<Witness>>,
 }
 
-impl Ledger {
+impl ClaimTable {
     /// Fails if a scope may last longer in the target.
     pub fn new(code: &[Code; 2]) -> Result<Self, String> {
-        let mut ledger = Self::default();
+        let mut claim_table = Self::default();
         let (mut ids, mut statements) = (FxHashMap::default(), FxHashMap::default());
         let mut number = |claims: &Claims, entries: &mut Vec<Entry>| {
             *ids.entry(claims.clone()).or_insert_with(|| {
@@ -68,14 +56,14 @@ impl Ledger {
                 ClaimsId(entries.len() as u32 - 1)
             })
         };
-        number(&Claims::default(), &mut ledger.entries);
+        number(&Claims::default(), &mut claim_table.entries);
         // For each scope: how deep in loops it is declared, and how deep each of its two kinds of use lies.
         let mut depths = [(); 2].map(|()| FxHashMap::<&Scope, [Option<u32>; 3]>::default());
         for (side, code) in code.iter().enumerate() {
             for inst in code.subject.body.insts() {
-                let claims = &code.version.claims[inst];
-                ledger.of[side][inst] = number(claims, &mut ledger.entries);
-                let depth = code.subject.body.block_of(inst).map(|block| code.flow.blocks[block].depth);
+                let claims = &code.subject.details[inst].claims;
+                claim_table.of[side][inst] = number(claims, &mut claim_table.entries);
+                let depth = Some(code.flow.blocks[code.subject.body.block_of(inst)].depth);
                 let kind = usize::from(code.roles[inst] != Role::Remark);
                 for (scope, kind) in
                     claims.scopes.iter().map(|it| (it, kind)).chain(claims.outside.iter().map(|it| (it, 2)))
@@ -86,25 +74,25 @@ impl Ledger {
             }
         }
         for (&scope, &[declared, ..]) in depths.iter().flatten() {
-            ledger.recurring.extend(declared.is_some_and(|depth| depth > 0).then(|| scope.clone()));
+            claim_table.recurring.extend(declared.is_some_and(|depth| depth > 0).then(|| scope.clone()));
         }
         for (scope, &[declared, inside, outside]) in &depths[TARGET] {
             let old = depths[SOURCE].get(scope).and_then(|depths| depths[0]);
             let [before, after] = code.each_ref().map(|code| {
                 let declares = |&inst: &InstId| {
-                    code.roles[inst] == Role::Remark && code.version.claims[inst].scopes.contains(scope)
+                    code.roles[inst] == Role::Remark && code.subject.details[inst].claims.scopes.contains(scope)
                 };
                 old.map_or(0, |_| code.subject.body.insts().filter(declares).count())
             });
             if inside.is_none() || outside.is_none() {
                 continue;
             }
-            ledger.counted.extend(ledger.recurring.get(*scope).cloned());
+            claim_table.counted.extend(claim_table.recurring.get(*scope).cloned());
             if after != before || declared < old.min(inside.max(outside)) {
                 return Err("the target does not declare an alias scope just where the source does".to_owned());
             }
         }
-        Ok(ledger)
+        Ok(claim_table)
     }
 
     pub fn claims(&self, id: ClaimsId) -> &Claims {

@@ -1,74 +1,56 @@
 //! Constants, which are equal terms in both functions whatever module they come from.
 
-use super::state::Lanes;
-use super::values::{guessed_object, undef, unknown_function};
-use super::{Prover, Step};
-use crate::smt::Term;
-use crate::subject::{Lane, Literal};
-use crate::value::Scalar;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 use smallvec::smallvec;
 
-impl<'a> Prover<'a> {
-    pub(super) fn constant(&mut self, side: usize, id: ConstId) -> Step<Lanes> {
-        let subject = self.code[side].subject;
-        let (constant, at) = (&subject.module.constants[id], self.state.sides[side].at);
-        let lanes = self.lanes_of(side, constant.ty);
-        let known = |bits, lane: &Lane| {
-            let number = Scalar::defined(Term::bits(bits, lane.bits));
-            if lane.pointer { Scalar { object: guessed_object(number.bits), ..number } } else { number }
-        };
+use super::terms::{Lanes, guessed_object, undef, unknown_function};
+use super::{Prover, Proving};
+use crate::layout::Lane;
+use crate::smt::Term;
+use crate::value::Scalar;
+
+impl Prover<'_> {
+    pub(super) fn constant(&mut self, side: usize, id: ConstId) -> Proving<Lanes> {
+        let (subject, module) = (self.code[side].subject, self.code[side].subject.module);
+        let (constant, lanes) = (&module.constants[id], self.lanes_of(side, module.constants[id].ty));
         Ok(match constant.kind {
-            ConstantKind::Int(bits) => smallvec![Scalar::defined(Term::bits(bits, lanes[0].bits))],
-            ConstantKind::Zero => lanes.iter().map(|lane| known(0, lane)).collect(),
+            ConstantKind::Zero => lanes.iter().map(|lane| of_number(Term::bits(0, lane.bits), lane)).collect(),
             ConstantKind::Undef => lanes.iter().map(|lane| undef(lane.bits)).collect(),
             ConstantKind::Poison => lanes.iter().map(|lane| Scalar::poison(lane.bits)).collect(),
             ConstantKind::Global(global) => smallvec![self.global(side, global)],
             ConstantKind::Function(function) => smallvec![self.function_pointer(side, function)],
-            ConstantKind::Offset { base, bytes, flags } => {
+            _ if let Some(Offset { base, bytes, flags }) = module.offset(id) => {
                 let base = self.constant(side, base)?[0];
                 smallvec![self.offset(base, &[(Term::constant(bytes, base.bits.width()), 1)], flags)]
             }
-            ConstantKind::Aggregate(_) | ConstantKind::Opaque => {
-                let literals = subject.details.literals.get(&id).ok_or_else(|| self.unmodelled(side, at))?;
-                let literal = |(literal, lane): (&Literal, &Lane)| match literal {
-                    Literal::Bits(bits) => known(*bits, lane),
-                    Literal::Undef => undef(lane.bits),
-                    Literal::Poison => Scalar::poison(lane.bits),
-                    Literal::Expression(text) => self.expression(side, text, lane),
-                };
-                literals.iter().zip(lanes).map(literal).collect()
+            _ if !subject.layouts.contains_key(&constant.ty) => {
+                return Err(self.unmodelled(side, self.state.sides[side].at));
             }
+            ConstantKind::Int(bits) | ConstantKind::Float(bits) => {
+                smallvec![Scalar::defined(Term::bits(bits, lanes[0].bits))]
+            }
+            ConstantKind::Aggregate(ref members) => {
+                members.iter().map(|&member| self.constant(side, member)).collect::<Proving<Vec<_>>>()?.concat().into()
+            }
+            ConstantKind::Expression(ref op)
+                if let Op::Cast {
+                    operation: CastOp::PtrToInt | CastOp::IntToPtr,
+                    value: Value::Constant(value),
+                    ..
+                } = **op
+                    && let [lane] = lanes
+                    && let ConstantKind::Int(_) | ConstantKind::Global(_) | ConstantKind::Function(_) =
+                        module.constants[value].kind =>
+            {
+                smallvec![of_number(self.constant(side, value)?[0].bits.resize(lane.bits), lane)]
+            }
+            _ => unknown_function(&format!("{:?}", constant.digest), &[], lanes),
         })
     }
+}
 
-    /// A constant that is known only by its text.
-    fn expression(&mut self, side: usize, text: &str, lane: &Lane) -> Scalar {
-        let inside = |start, end| text.strip_prefix(start)?.strip_suffix(end);
-        let symbols = self.code[side].subject.symbols;
-        let name = inside("i64 ptrtoint (ptr ", " to i64)").unwrap_or(text);
-        let pointer =
-            match (inside("ptr inttoptr (i64 ", " to ptr)").and_then(|number| number.parse::<i64>().ok()), name) {
-                (Some(number), _) => {
-                    let bits = Term::constant(number, lane.bits);
-                    Some(Scalar { object: guessed_object(bits), ..Scalar::defined(bits) })
-                }
-                _ if let Some((id, _)) = symbols
-                    .globals
-                    .iter()
-                    .take(self.code[side].subject.module.globals.len())
-                    .find(|(_, it)| *it == name) =>
-                {
-                    Some(self.global(side, id))
-                }
-                _ => {
-                    symbols.functions.iter().find(|(_, it)| *it == name).map(|(id, _)| self.function_pointer(side, id))
-                }
-            };
-        match pointer {
-            Some(pointer) if lane.pointer => pointer,
-            Some(pointer) => Scalar::defined(pointer.bits.resize(lane.bits)),
-            None => unknown_function(text, &[], std::slice::from_ref(lane))[0],
-        }
-    }
+/// An integer, or the pointer that is made from it.
+fn of_number(bits: Term, lane: &Lane) -> Scalar {
+    let number = Scalar::defined(bits);
+    if lane.pointer { Scalar { object: guessed_object(bits), ..number } } else { number }
 }

@@ -1,65 +1,59 @@
 //! Events, which the two functions must meet in the same order, and what each does to memory.
 //!
-//! | At | A pending write of the source | One of the target | Debts |
+//! | At | A pending write of the source | One of the target | Obligations |
 //! | --- | --- | --- | --- |
 //! | a read of its place | is refused | is refused | |
-//! | a write that may hit it | is blurred | is blurred | |
-//! | an acquire, or a call that may not return | waits, unless it is owed | waits | fall due |
-//! | a release | becomes owed | is refused, unless the source owes that place | |
+//! | a write that may hit it | is clobbered | is clobbered | |
+//! | an acquire, or a call that may not return | waits, unless it is released | waits | fall due |
+//! | a release | becomes released | is refused, unless the source owes that place | |
 //! | a release and then an acquire or a wait, a return, or unwinding | is refused | is refused | fall due |
 //!
 //! Only the first two rows touch memory that no other code can reach, except that a write to it may become `fenced`.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 use smallvec::smallvec;
 
+use super::calls::same_assembly;
+use super::claim_table::ClaimsId;
+use super::contents::Reach;
+use super::contents::{ByteRange, Pending};
 use super::logic::Effort;
-use super::memory::{ClaimsId, Pending, Place};
-use super::objects::{Class, Object, aligned_address};
-use super::state::{Lanes, Phase, SOURCE, TARGET};
-use super::values::is_wild;
-use super::{Halt, Prover, Step};
-use crate::analysis::{Effects, LOCK_BYTES, is_ordering_assembly};
-use crate::seq::Refinement;
+use super::objects::{Class, Object};
+use super::state::Phase;
+use super::terms::Lanes;
+use super::terms::aligned_address;
+use super::terms::is_arbitrary;
+use super::{Halt, Prover, Proving};
+use super::{SOURCE, TARGET};
+use crate::analysis::{Effects, LOCK_BYTES, is_ordering_assembly, orders_earlier_writes};
+use crate::settings::Refinement;
 use crate::smt::{FALSE, TRUE, Term};
 use crate::value::Scalar;
 
-/// Memory that an event may touch.
-#[derive(Clone, Copy)]
-pub enum Reach {
-    Shared,
-    Errno,
-    Object(Term),
-    Bytes(Place),
-}
-
 impl<'a> Prover<'a> {
     /// Both functions stand at an event.
-    pub(super) fn events(&mut self) -> Step {
+    pub(super) fn events(&mut self) -> Proving {
         let leaves = |side: usize| {
-            self.state.sides[side].phase == Phase::Unwinding
-                || matches!(self.op(side), Op::Return(_) | Op::Opaque { opcode: "resume", .. })
+            self.state.sides[side].phase == Phase::Unwinding || matches!(self.op(side), Op::Return(_) | Op::Resume(_))
         };
         match ([SOURCE, TARGET].map(leaves), self.op(SOURCE), self.op(TARGET)) {
             ([true, true], ..) => return self.leave(),
-            ([false, false], Op::Fence { ordering: old, .. }, Op::Fence { ordering: new, .. })
-                if self.may_order(*new, *old) && self.same_scope() =>
+            ([false, false], Op::Fence { ordering: old, scope }, Op::Fence { ordering: new, scope: new_scope })
+                if self.may_order(*new, *old) && scope == new_scope =>
             {
                 let effects = Effects::of_ordering(self.op(SOURCE));
                 let reach = effects.hands_off.then_some(Reach::Shared);
                 self.cross(&effects, reach.as_slice(), reach.as_slice())?;
                 [SOURCE, TARGET].into_iter().for_each(|side| self.finish(side, None));
             }
-            ([false, false], Op::Call(old), Op::Call(new))
-                if !is_ordering_assembly(new) || self.same_assembly(old, new) =>
-            {
+            ([false, false], Op::Call(old), Op::Call(new)) if !is_ordering_assembly(new) || same_assembly(old, new) => {
                 return self.call_together([old, new]);
             }
             ([_, false], _, Op::Fence { .. }) if self.may_add_fence() => self.finish(TARGET, None),
             ([_, false], _, Op::Call(new))
                 if is_ordering_assembly(new) && new.kind != CallKind::Invoke && self.may_synchronise_more() =>
             {
-                self.arguments(TARGET, self.state.sides[TARGET].at, new)?;
+                self.arguments(TARGET, new)?;
                 self.complete(TARGET, Lanes::new())?
             }
             ([false, _], Op::Fence { .. }, _) if !self.rules.strict && self.repeats_neighbour() => {
@@ -72,15 +66,15 @@ impl<'a> Prover<'a> {
                 let [old, new] = [self.scalar(SOURCE, old)?, self.scalar(TARGET, new)?];
                 self.require_refinement(&[new], &[old])?;
                 let name = format!("slot at {:?}", self.fresh(0));
-                let bits = aligned_address(&name, self.code[SOURCE].subject.details.pointer_bits, align);
+                let bits = aligned_address(&name, self.code[SOURCE].subject.pointer_bits(), align);
                 let slot = Scalar {
-                    object: self.objects.named(name, || Object::of(Class::Slot { lone: false })),
+                    object: self.objects.named(name, || Object::of(Class::Slot { unpaired: false })),
                     ..Scalar::defined(bits)
                 };
                 self.escape(slot);
                 [SOURCE, TARGET].into_iter().for_each(|side| self.finish(side, Some(smallvec![slot])));
             }
-            ([false, false], Op::Opaque { opcode: "va_arg", .. }, _) if self.same_operation() => {
+            ([false, false], Op::VaArg { .. }, _) if self.same_operation() => {
                 let [old, new] = [SOURCE, TARGET].map(|side| self.operands(side, self.state.sides[side].at));
                 let old = old?.concat();
                 self.require_refinement(&new?.concat(), &old)?;
@@ -94,7 +88,7 @@ impl<'a> Prover<'a> {
         self.park()
     }
 
-    pub(super) fn result_lanes(&self, side: usize) -> &'a [crate::subject::Lane] {
+    pub(super) fn result_lanes(&self, side: usize) -> &'a [crate::layout::Lane] {
         self.lanes_of(side, self.code[side].subject.body[self.state.sides[side].at].ty)
     }
 
@@ -106,20 +100,12 @@ impl<'a> Prover<'a> {
         ))
     }
 
-    pub(super) fn operation(&self, side: usize) -> &'a str {
-        &self.code[side].subject.details.insts[self.state.sides[side].at].operation
-    }
-
     fn same_operation(&self) -> bool {
-        self.operation(SOURCE) == self.operation(TARGET)
-    }
-
-    pub(super) fn same_scope(&self) -> bool {
-        let [old, new] = [SOURCE, TARGET].map(|side| crate::subject::sync_scope(self.operation(side)));
+        let [old, new] = [SOURCE, TARGET].map(|side| self.code[side].subject.operation(self.state.sides[side].at));
         old == new
     }
 
-    pub(super) fn reaches(&mut self, reach: &[Reach], place: Place) -> bool {
+    pub(super) fn reaches(&mut self, reach: &[Reach], place: ByteRange) -> bool {
         reach.iter().any(|&reach| match reach {
             Reach::Shared => !self.is_private(place.object),
             Reach::Errno => {
@@ -140,8 +126,8 @@ impl<'a> Prover<'a> {
         })
     }
 
-    /// Drops the pending writes that `is_refused`, and notes a failure unless each is matched or idle.
-    fn refuse_pending(&mut self, is_refused: impl Fn(&mut Self, usize, &Pending) -> bool) -> Step {
+    /// Drops the pending writes that `is_refused`, and notes a failure unless each is matched or silent.
+    fn refuse_pending(&mut self, is_refused: impl Fn(&mut Self, usize, &Pending) -> bool) -> Proving {
         let refused = |this: &mut Self| {
             let all: Vec<_> = [SOURCE, TARGET]
                 .into_iter()
@@ -151,7 +137,7 @@ impl<'a> Prover<'a> {
         };
         if self.counts() && !refused(self).is_empty() {
             self.match_writes(Effort::Full);
-            self.drop_idle_writes(Effort::Full);
+            self.drop_silent_writes(Effort::Full);
         }
         for (side, write) in refused(self) {
             let whose = ["source", "target"][side];
@@ -165,7 +151,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Lets an event pass. `reads` and `writes` stand for the areas of its `effects`.
-    pub(super) fn cross(&mut self, effects: &Effects, reads: &[Reach], writes: &[Reach]) -> Step {
+    pub(super) fn cross(&mut self, effects: &Effects, reads: &[Reach], writes: &[Reach]) -> Proving {
         let simple = self.rules.refinement == Refinement::Simple;
         let blocks = effects.acquires || effects.may_stall || effects.may_unwind || effects.may_free || simple;
         let is_fence = effects.releases && orders_earlier_writes(self.op(SOURCE));
@@ -183,18 +169,18 @@ impl<'a> Prover<'a> {
                 && !this.is_of(place.object, |class| matches!(class, Class::Slot { .. }));
             this.reaches(reads, place)
                 || unwinds
-                || (blocks && write.owed)
+                || (blocks && write.released)
                 || ((effects.releases_for_good() || releases) && !this.is_private(place.object))
         })?;
         if blocks {
-            self.settle_debts()?;
+            self.require_obligations()?;
         }
         let (reach, ended) = ([reads, writes].concat(), self.state.dead.only_in_target.clone());
         // Other threads may use a shared one at any time.
-        let is_used = |id: super::objects::ObjectId| {
+        let is_used = |id: super::terms::ObjectId| {
             !self.is_private(id.term())
                 || reach.iter().any(|&reach| match reach {
-                    Reach::Object(object) | Reach::Bytes(Place { object, .. }) => {
+                    Reach::Object(object) | Reach::Bytes(ByteRange { object, .. }) => {
                         self.may_share_object(object, id.term())
                     }
                     Reach::Shared | Reach::Errno => false,
@@ -206,13 +192,14 @@ impl<'a> Prover<'a> {
             })?;
         }
         for side in [SOURCE, TARGET] {
-            self.blur(side, |this, place| this.reaches(writes, place));
+            self.clobber(side, |this, place| this.reaches(writes, place));
         }
         for index in (0..self.state.sides[SOURCE].pending.len()).filter(|_| effects.releases) {
             let object = self.state.sides[SOURCE].pending[index].piece.place.object;
-            let (shared, lone) = (!self.is_private(object), self.is_lone(object));
+            let (shared, unpaired) = (!self.is_private(object), self.is_unpaired(object));
             let write = &mut self.state.sides[SOURCE].pending[index];
-            (write.owed, write.fenced) = (write.owed || shared, write.fenced || (is_fence && !shared && !lone));
+            (write.released, write.fenced) =
+                (write.released || shared, write.fenced || (is_fence && !shared && !unpaired));
         }
         for mut cell in std::mem::take(&mut self.state.cells) {
             let place = cell.piece.place;
@@ -236,22 +223,22 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    /// The last chance for a write of the source not to become owed or fenced.
+    /// The last chance for a write of the source not to become released or fenced.
     fn match_before_release(&mut self, is_fence: bool) {
         let pending = self.state.sides[SOURCE].pending.clone();
         let mut objects =
-            pending.iter().filter(|it| !it.owed && !it.fenced && !it.blurred).map(|it| it.piece.place.object);
-        if objects.any(|object| !self.is_private(object) || (is_fence && !self.is_lone(object))) {
+            pending.iter().filter(|it| !it.released && !it.fenced && !it.clobbered).map(|it| it.piece.place.object);
+        if objects.any(|object| !self.is_private(object) || (is_fence && !self.is_unpaired(object))) {
             let effort = if self.counts() { Effort::Full } else { Effort::Some };
             self.match_writes(effort);
-            self.drop_idle_writes(effort.min(Effort::More));
+            self.drop_silent_writes(effort.min(Effort::More));
         }
     }
 
     /// Whether the source has certainly written all of a place, and the target has not matched that.
-    fn source_has_pending(&self, place: Place) -> bool {
+    fn source_has_pending(&self, place: ByteRange) -> bool {
         let covers = |write: &Pending| {
-            !write.blurred && write.piece.place.overlap(place).is_some_and(|it| it.size == place.size)
+            !write.clobbered && write.piece.place.overlap(place).is_some_and(|it| it.size == place.size)
         };
         self.state.sides[SOURCE].pending.iter().any(covers)
     }
@@ -265,7 +252,7 @@ impl<'a> Prover<'a> {
             || subject.has(Attribute::NoUnwind)
     }
 
-    fn leave(&mut self) -> Step {
+    fn leave(&mut self) -> Proving {
         let mut results = Vec::new();
         for side in [SOURCE, TARGET] {
             let (subject, at) = (self.code[side].subject, self.state.sides[side].at);
@@ -276,8 +263,7 @@ impl<'a> Prover<'a> {
                 _ => self.operands(side, at)?.concat().into(),
             };
             if returns {
-                let attributes = &subject.module.attributes[subject.function.attributes.result];
-                value = self.promised(side, value, &[attributes], &subject.details.interface, 0)?;
+                value = self.promised(side, value, &subject.result())?;
             }
             results.push((returns, value));
         }
@@ -296,35 +282,35 @@ impl<'a> Prover<'a> {
                     .iter()
                     .flat_map(|side| &side.pending)
                     .all(|it| it.piece.value.object.value() == Some(0));
-            write.owed || !(lost || this.is_of(object, |class| matches!(class, Class::Slot { .. })))
+            write.released || !(lost || this.is_of(object, |class| matches!(class, Class::Slot { .. })))
         })?;
-        self.settle_debts()
+        self.require_obligations()
     }
 
     /// The source's choice is open, so it takes the target's.
-    pub(super) fn freeze_together(&mut self) -> Step {
+    pub(super) fn freeze_together(&mut self) -> Proving {
         self.freeze(TARGET)?;
         self.freeze(SOURCE)
     }
 
-    pub(super) fn freeze_alone(&mut self, side: usize) -> Step {
+    pub(super) fn freeze_alone(&mut self, side: usize) -> Proving {
         if self.rules.strict {
             return Err(self.mismatch());
         }
         self.freeze(side)
     }
 
-    fn freeze(&mut self, side: usize) -> Step {
+    fn freeze(&mut self, side: usize) -> Proving {
         let value = self.operands(side, self.state.sides[side].at)?.concat();
         let made = self.choices.iter().rev().take(4).filter(|_| side == SOURCE).cloned().collect::<Vec<_>>();
         let result =
             made.into_iter().find(|choice| self.all_refine(choice, &value, Effort::Some)).unwrap_or_else(|| {
                 let lane = |&lane: &Scalar| {
-                    let (wild, width) = (is_wild(lane), lane.bits.width());
+                    let (arbitrary, width) = (is_arbitrary(lane), lane.bits.width());
                     let open =
                         self.logic.settled(if side == SOURCE { lane.undef & !lane.poison } else { lane.undefined() });
                     let choice =
-                        if side == SOURCE && wild == TRUE { Term::constant(0, width) } else { self.fresh(width) };
+                        if side == SOURCE && arbitrary == TRUE { Term::constant(0, width) } else { self.fresh(width) };
                     Scalar { object: lane.object, ..Scalar::defined(open.pick(choice, lane.bits)) }
                 };
                 value.iter().map(lane).collect()
@@ -332,14 +318,5 @@ impl<'a> Prover<'a> {
         self.choices.extend((side == TARGET).then(|| result.clone()));
         self.finish(side, Some(result));
         Ok(())
-    }
-}
-
-/// Whether this is a fence or an atomic whose own ordering releases.
-pub fn orders_earlier_writes(op: &Op) -> bool {
-    match op {
-        Op::Fence { ordering, .. } => ordering.releases(),
-        Op::Load { .. } => false,
-        _ => op.access().is_some_and(|access| access.ordering.releases()),
     }
 }

@@ -1,38 +1,37 @@
 //! Calls that are no events: those that only compute, state a fact or read. They may come and go like arithmetic or loads.
 
-use super::calls::is_identity;
 use super::logic::Effort;
 use super::objects::Class;
 use super::promises::confined;
-use super::state::{Lanes, SOURCE, TARGET};
-use super::values::unknown_function;
-use super::{Prover, Step};
+use super::roles::is_identity;
+use super::terms::Lanes;
+use super::terms::unknown_function;
+use super::{Prover, Proving};
+use super::{SOURCE, TARGET};
 use crate::analysis::Effects;
-use crate::operations::{integer_intrinsic, is_strict_intrinsic, keys, parts};
-use crate::smt::{FALSE, Term};
+use crate::interface::Clause;
+use crate::operations::{Floating, integer_intrinsic, is_strict_intrinsic, keys, parts};
+use crate::smt::{FALSE, TRUE, Term};
 use crate::value::Scalar;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 impl<'a> Prover<'a> {
-    pub(super) fn remark(&mut self, side: usize) -> Step {
+    pub(super) fn remark(&mut self, side: usize) -> Proving {
         let (inst, call) = self.current_call(side)?;
         if self.code[side].subject.callee_name(call) == Some("llvm.assume") {
-            let (operands, text) =
-                (self.operands(side, inst)?.concat(), &self.code[side].subject.details.insts[inst].operation);
-            let bundles = text.split_once("[ ").map(|(_, bundles)| match operands[1..] {
-                [pointer] if bundles.starts_with("\"nonnull\"(") && !bundles.contains("), ") => {
-                    !pointer.undefined() & !pointer.bits.is(0)
+            let (operands, subject) = (self.operands(side, inst)?.concat(), self.code[side].subject);
+            let bundles = match (&*call.bundles, &operands[1..]) {
+                ([], _) => TRUE,
+                ([Bundle { tag: BundleTag::NonNull, .. }], [pointer]) => !pointer.undefined() & !pointer.bits.is(0),
+                (bundles, lanes) => {
+                    let is_timed =
+                        |it: &Bundle| matches!(it.tag, BundleTag::Dereferenceable | BundleTag::DereferenceableOrNull);
+                    let epoch = bundles.iter().any(is_timed).then_some(self.state.epoch);
+                    let name = format!("{:?}", subject.details[inst].interface.fixed);
+                    Term::unknown(&name, &lanes.iter().map(|lane| lane.bits).chain(epoch).collect::<Vec<_>>(), 0)
                 }
-                _ => {
-                    let epoch = bundles.contains("dereferenceable").then_some(self.state.epoch);
-                    Term::unknown(
-                        bundles,
-                        &operands[1..].iter().map(|lane| lane.bits).chain(epoch).collect::<Vec<_>>(),
-                        0,
-                    )
-                }
-            });
-            self.needs(side, !operands[0].poison & operands[0].bits.is(1) & Term::all(bundles))?;
+            };
+            self.needs(side, !operands[0].poison & operands[0].bits.is(1) & bundles)?;
         }
         self.declare_scopes(side);
         self.finish(side, None);
@@ -46,17 +45,14 @@ impl<'a> Prover<'a> {
         inst: InstId,
         call: &'a Call,
         operands: Vec<Lanes>,
-    ) -> Step<Lanes> {
-        let (subject, attributes, interface) =
-            (self.code[side].subject, self.attributes(side, call), self.interface(side, inst));
+    ) -> Proving<Lanes> {
+        let (subject, attributes) = (self.code[side].subject, self.attributes(side, call));
         let (name, ty) = (subject.callee_name(call).unwrap_or_default(), subject.body[inst].ty);
-        let operand = |(index, value)| confined(value, &attributes.parameter(index), interface, index + 1);
+        let operand = |(index, value)| confined(value, &attributes.parameter(index));
         let operands: Vec<Lanes> = operands.into_iter().enumerate().map(operand).collect();
         let (flat, lanes) = (operands.concat(), self.lanes_of(side, ty));
-        let flags = ["afn", "arcp", "contract", "fast", "ninf", "nnan", "nsz", "reassoc"]
-            .map(|it| interface.promises.contains(&(0, it.to_owned())).then_some(it));
-        let label = format!("{name} {flags:?} {:?}", self.code[side].version.claims[inst].others);
-        let scalar = subject.details.layouts.get(&ty).filter(|_| flat.len() == operands.len());
+        let floating = Floating::named(subject, inst, name);
+        let scalar = subject.layouts.get(&ty).filter(|_| flat.len() == operands.len());
         let result = match &parts(name)[..] {
             [] if is_identity(call) && subject.type_of(call.arguments[0]) == ty => operands[0].clone(),
             [] => return Err(self.unmodelled(side, inst)),
@@ -66,22 +62,21 @@ impl<'a> Prover<'a> {
                 .enumerate()
                 .map(|(index, lane)| self.strictly(side, inst, &format!("{name} {index}"), &flat, lane))
                 .collect(),
-            _ if is_strict_intrinsic(name) => self.floating(side, inst, &label, &operands, lanes),
-            _ => unknown_function(&label, &flat, lanes),
+            _ if is_strict_intrinsic(name) => self.floating(side, inst, &floating, &operands, lanes),
+            _ => unknown_function(&floating.name, &flat, lanes),
         };
-        Ok(confined(result, &attributes.result(), interface, 0))
+        Ok(confined(result, &attributes.result()))
     }
 
     /// The undefined behaviour of an intrinsic that only computes.
-    pub(super) fn guard_call(&mut self, side: usize, inst: InstId, call: &'a Call) -> Step {
-        let arguments = self.arguments(side, inst, call)?.concat();
+    pub(super) fn guard_call(&mut self, side: usize, inst: InstId, call: &'a Call) -> Proving {
+        let arguments = self.arguments(side, call)?.concat();
         self.check_site(side, inst, call, &arguments)?;
         if !self.code[side].subject.callee_name(call).is_some_and(|name| name.starts_with("llvm.threadlocal.")) {
             arguments.into_iter().for_each(|lane| self.escape(lane));
         }
         let result = self.value(side, Value::Inst(inst))?;
-        let result =
-            self.promised(side, result, &self.attributes(side, call).result(), self.interface(side, inst), 0)?;
+        let result = self.promised(side, result, &self.attributes(side, call).result())?;
         let unchanged = result.clone();
         // Metadata that makes poison is not part of the value, so the target must not need it.
         let confined = self.promised_by_metadata(side, inst, result, FALSE)?;
@@ -92,18 +87,18 @@ impl<'a> Prover<'a> {
     }
 
     /// The attributes of an intrinsic's declaration are LLVM's own, so only the call site can add a promise.
-    pub(super) fn check_site(&mut self, side: usize, inst: InstId, call: &'a Call, operands: &[Scalar]) -> Step {
+    pub(super) fn check_site(&mut self, side: usize, inst: InstId, call: &'a Call, operands: &[Scalar]) -> Proving {
         let subject = self.code[side].subject;
-        if let Some(promise) = crate::subject::promise_of_site(subject, inst, call) {
+        if let Some(promise) = subject.promise_of_site(inst, call) {
             self.needs(side, Term::unknown(&promise, &operands.iter().map(|lane| lane.bits).collect::<Vec<_>>(), 0))?;
         }
-        let uses_stack =
-            operands.iter().any(|lane| !self.is_of(lane.object, |class| !matches!(class, Class::Slot { .. })));
+        let uses_stack = (subject.exposes_arguments() && subject.is_plain_transfer(call))
+            || operands.iter().any(|lane| !self.is_of(lane.object, |class| !matches!(class, Class::Slot { .. })));
         self.needs(side, (side == SOURCE || call.kind == CallKind::Plain || !uses_stack).into())
     }
 
     /// The result of a call that only reads follows from its operands, and from the memory if it reads any.
-    fn query(&mut self, side: usize, callee: &[Scalar], arguments: &[Lanes]) -> Step<Option<Lanes>> {
+    fn query(&mut self, side: usize, callee: &[Scalar], arguments: &[Lanes]) -> Proving<Option<Lanes>> {
         let (inst, call) = self.current_call(side)?;
         let (_, [reads, _]) = self.effects(side, call, callee, arguments);
         self.let_out(side, call, arguments);
@@ -116,20 +111,20 @@ impl<'a> Prover<'a> {
         }
         let spares_stack = self.spares_stack(side, call, arguments);
         let memory = self.attributes(side, call).memory();
-        let contents = (!(memory.arguments | memory.inaccessible | memory.other).is_empty())
-            .then_some(Scalar::defined(self.state.contents));
+        let contents = (!memory.anywhere().is_empty()).then_some(Scalar::defined(self.state.contents));
         let operands: Vec<Scalar> = [callee, &arguments.concat(), contents.as_slice()].concat();
         let operands: Vec<Scalar> =
             operands.into_iter().map(|lane| Scalar { poison: self.logic.settled(lane.poison), ..lane }).collect();
         let name = format!("query {:?}", self.interface(side, inst).fixed);
-        let promises = self.interface(side, inst).promises.iter().filter(|(_, word)| word != "tail" || !spares_stack);
+        let promises =
+            self.interface(side, inst).promises.iter().filter(|(_, clause)| *clause != Clause::Tail || !spares_stack);
         let facts: Vec<Term> =
             promises.map(|promise| Term::unknown(&format!("{name} {promise:?}"), &keys(&operands), 0)).collect();
         self.needs(side, Term::all(facts))?;
         Ok(Some(unknown_function(&name, &operands, self.result_lanes(side))))
     }
 
-    pub(super) fn query_together(&mut self) -> Step<bool> {
+    pub(super) fn query_together(&mut self) -> Proving<bool> {
         let calls = [self.current_call(SOURCE)?.1, self.current_call(TARGET)?.1];
         let operands = [
             self.operands(SOURCE, self.state.sides[SOURCE].at)?.concat(),
@@ -146,9 +141,9 @@ impl<'a> Prover<'a> {
         [SOURCE, TARGET].into_iter().try_for_each(|side| self.complete(side, result.clone())).map(|()| true)
     }
 
-    pub(super) fn query_alone(&mut self, side: usize) -> Step {
-        let (inst, call) = self.current_call(side)?;
-        let (callee, arguments) = (self.callee(side, call)?, self.arguments(side, inst, call)?);
+    pub(super) fn query_alone(&mut self, side: usize) -> Proving {
+        let (_, call) = self.current_call(side)?;
+        let (callee, arguments) = (self.callee(side, call)?, self.arguments(side, call)?);
         let result = match self.query(side, &callee, &arguments)? {
             Some(result) => result,
             None if side == SOURCE => self.supplied(self.result_lanes(side)),

@@ -1,17 +1,18 @@
 //! Joins the states that stand at the same pair of places. Values become choices, so nothing about them is lost.
 
 use rustc_hash::FxHashMap;
-use seqopt_ir::{InstId, Op, Value};
+use seqopt_judges_ir::{InstId, Op, Value};
 
 use super::Prover;
+use super::contents::{ByteRange, Cell, Pending};
 use super::logic::{Effort, Path};
-use super::memory::{Cell, Pending, Place};
-use super::state::{Debt, SOURCE, Side, State, TARGET};
-use super::walk::Role;
+use super::roles::Role;
+use super::state::{Obligation, Side, State};
+use super::{SOURCE, TARGET};
 use crate::smt::Term;
 use crate::value::Scalar;
 
-/// More states than this at one place are merged even where that blurs their pending writes.
+/// More states than this at one place are merged even where that clobbers their pending writes.
 const MAX_APART: usize = 6;
 
 impl Prover<'_> {
@@ -23,8 +24,8 @@ impl Prover<'_> {
         let mut groups: Vec<([Vec<_>; 2], Vec<State>)> = Vec::new();
         for state in states {
             let shape = state.sides.each_ref().map(|side| {
-                let shared = side.pending.iter().filter(|it| !self.is_lone(it.piece.place.object));
-                let mut shape: Vec<_> = shared.map(|it| (it.piece.place, it.claims, it.blurred)).collect();
+                let shared = side.pending.iter().filter(|it| !self.is_unpaired(it.piece.place.object));
+                let mut shape: Vec<_> = shared.map(|it| (it.piece.place, it.claims, it.clobbered)).collect();
                 shape.sort_unstable();
                 shape
             });
@@ -67,11 +68,12 @@ impl Prover<'_> {
         for cell in self.state.cells.iter_mut().filter(|cell| !other.cells.contains(cell)) {
             cell.racy = self.logic.settled(cell.racy);
         }
-        let (common, own) =
-            std::mem::take(&mut self.state.debts).into_iter().partition(|debt| other.debts.contains(debt));
-        self.state.debts = own;
-        self.pay_debts(Effort::Connectives);
-        self.state.debts.extend::<Vec<_>>(common);
+        let (common, own) = std::mem::take(&mut self.state.obligations)
+            .into_iter()
+            .partition(|obligation| other.obligations.contains(obligation));
+        self.state.obligations = own;
+        self.discharge_obligations(Effort::Connectives);
+        self.state.obligations.extend::<Vec<_>>(common);
         self.take_state()
     }
 
@@ -116,15 +118,23 @@ impl Prover<'_> {
             stored.into_iter().for_each(|(place, inst)| self.recompute_pending(side, place, inst));
         }
         self.state.cells = merge_cells(first, &self.state.cells, &b.cells, &moved);
-        let only_if = |taken: Term, (debt, inst)| match debt {
-            Debt::Holds(condition) => (Debt::Holds(!taken | condition), inst),
+        let only_if = |taken: Term, (obligation, inst)| match obligation {
+            Obligation::Holds(condition) => (Obligation::Holds(!taken | condition), inst),
             access => (access, inst),
         };
-        let theirs: Vec<_> =
-            b.debts.iter().filter(|debt| !self.state.debts.contains(debt)).map(|&it| only_if(!first, it)).collect();
+        let theirs: Vec<_> = b
+            .obligations
+            .iter()
+            .filter(|obligation| !self.state.obligations.contains(obligation))
+            .map(|&it| only_if(!first, it))
+            .collect();
         let state = &mut self.state;
-        state.debts.iter_mut().filter(|debt| !b.debts.contains(debt)).for_each(|debt| *debt = only_if(first, *debt));
-        state.debts.extend(theirs);
+        state
+            .obligations
+            .iter_mut()
+            .filter(|obligation| !b.obligations.contains(obligation))
+            .for_each(|obligation| *obligation = only_if(first, *obligation));
+        state.obligations.extend(theirs);
         state.escaped.extend(b.escaped);
         state.dead.extend(&b.dead);
         (state.epoch, state.contents) = (first.pick(state.epoch, b.epoch), first.pick(state.contents, b.contents));
@@ -133,12 +143,12 @@ impl Prover<'_> {
     }
 
     /// The places whose pending write holds, in this state and in `other`, what one instruction computes here.
-    fn computed_and_stored(&self, side: usize, other: &State) -> Vec<(Place, InstId)> {
+    fn computed_and_stored(&self, side: usize, other: &State) -> Vec<(ByteRange, InstId)> {
         let (code, both) = (&self.code[side], [&self.state.sides[side], &other.sides[side]]);
         let stored = |write: &Pending| {
             let Op::Store { value: Value::Inst(inst), .. } = code.subject.body[write.author].op else { return None };
             let holds_it = |at: &Side| {
-                let mut there = at.pending.iter().filter(|it| it.piece.place == write.piece.place && !it.blurred);
+                let mut there = at.pending.iter().filter(|it| it.piece.place == write.piece.place && !it.clobbered);
                 there.any(|it| at.values.get(&inst).is_some_and(|lanes| lanes[..] == [it.piece.value]))
             };
             let is_current = || code.flow.comes_before(code.subject.body, inst, both[0].at);
@@ -149,9 +159,9 @@ impl Prover<'_> {
     }
 
     /// A later store of the other side computes on choices, which is hard to relate to a choice between results.
-    fn recompute_pending(&mut self, side: usize, place: Place, inst: InstId) {
+    fn recompute_pending(&mut self, side: usize, place: ByteRange, inst: InstId) {
         let Ok(value) = self.scalar(side, Value::Inst(inst)) else { return };
-        let writes = self.state.sides[side].pending.iter_mut().filter(|it| it.piece.place == place && !it.blurred);
+        let writes = self.state.sides[side].pending.iter_mut().filter(|it| it.piece.place == place && !it.clobbered);
         writes.for_each(|write| write.piece.value = value);
     }
 
@@ -161,12 +171,14 @@ impl Prover<'_> {
         // What only one state has, the other may or may not hold.
         for &write in ours.iter().chain(theirs) {
             let covers = |known: &Pending| {
-                known.piece.place == write.piece.place && known.blurred >= write.blurred && known.owed >= write.owed
+                known.piece.place == write.piece.place
+                    && known.clobbered >= write.clobbered
+                    && known.released >= write.released
             };
             if !merged.iter().any(covers) {
-                merged.push(Pending { blurred: true, claims: Default::default(), ..write });
+                merged.push(Pending { clobbered: true, claims: Default::default(), ..write });
             }
-            if merged.iter().any(|known| known.blurred && known.piece.place == write.piece.place) {
+            if merged.iter().any(|known| known.clobbered && known.piece.place == write.piece.place) {
                 self.escape(write.piece.value);
             }
         }
@@ -176,15 +188,16 @@ impl Prover<'_> {
 
 /// `moved` lists the pointers that differ, as each state has them and as they are merged. A cell behind one moves with it.
 fn merge_cells(first: Term, ours: &[Cell], theirs: &[Cell], moved: &[[Scalar; 3]]) -> Vec<Cell> {
-    let key = |place: Place| (place.base, place.offset, place.size);
+    let key = |place: ByteRange| (place.base, place.offset, place.size);
     let theirs: FxHashMap<_, &Cell> = theirs.iter().map(|cell| (key(cell.piece.place), cell)).collect();
     let mut merged: Vec<Cell> = Vec::new();
     for cell in ours {
         let place = cell.piece.place;
         let behind = moved.iter().filter_map(|pointers| {
             let distance = (place.address() - pointers[0].bits).value()? as i128;
-            let [other, picked] = [1, 2]
-                .map(|it| Place::new(Scalar { bits: pointers[it].bits.plus(distance), ..pointers[it] }, place.size));
+            let [other, picked] = [1, 2].map(|it| {
+                ByteRange::new(Scalar { bits: pointers[it].bits.plus(distance), ..pointers[it] }, place.size)
+            });
             Some((other, picked))
         });
         for (other, place) in [(place, place)].into_iter().chain(behind) {

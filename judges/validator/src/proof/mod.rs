@@ -12,12 +12,14 @@
 //!
 //! Three liberties keep the state small, and each only makes a proof harder. A value of the source may be replaced by
 //! one that refines it. A value of the target may be replaced by one that it refines. Anything known may be forgotten.
-//! Where the source has undefined behaviour the path ends, and where the target might, it incurs a [`state::Debt`].
+//! Where the source has undefined behaviour the path ends, and where the target might, it incurs an [`state::Obligation`].
 
 mod atomics;
 mod branches;
 mod calls;
+mod claim_table;
 mod constants;
+mod contents;
 mod cuts;
 mod events;
 mod intrinsics;
@@ -26,8 +28,10 @@ mod memory;
 mod merge;
 mod objects;
 mod promises;
+mod roles;
 mod scopes;
 mod state;
+mod terms;
 mod values;
 mod walk;
 
@@ -35,15 +39,19 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-pub use self::events::orders_earlier_writes;
 use self::logic::{Effort, Logic, Sweeper};
-use self::state::{Lanes, SOURCE, State, TARGET};
-use crate::analysis::{Flow, Looseness, Neighbourhoods, Version};
-use crate::seq::Refinement;
+use self::state::State;
+use self::terms::Lanes;
+use crate::analysis::{Neighbourhoods, UndefFlow, Version};
+use crate::settings::Refinement;
 use crate::smt::{FALSE, Term};
 use crate::subject::Subject;
+
+/// Indices of the two sides.
+const SOURCE: usize = 0;
+const TARGET: usize = 1;
 
 /// Each pass drops at least one guess, and most drop many.
 const MAX_PASSES: usize = 48;
@@ -69,16 +77,16 @@ enum Halt {
     Stuck(String),
 }
 
-type Step<T = ()> = Result<T, Halt>;
+type Proving<T = ()> = Result<T, Halt>;
 
 /// One function, and what is computed about it once.
 struct Code<'a> {
     version: &'a Version<'a>,
     subject: &'a Subject<'a>,
     flow: Flow,
-    looseness: Looseness<'a>,
+    undef_flow: UndefFlow<'a>,
     neighbourhoods: Neighbourhoods,
-    roles: cranelift_entity::SecondaryMap<InstId, walk::Role>,
+    roles: cranelift_entity::SecondaryMap<InstId, roles::Role>,
     arguments: Vec<Lanes>,
 }
 
@@ -90,7 +98,9 @@ struct Prover<'a> {
     logic: Logic,
     sweeper: Sweeper,
     objects: objects::Objects,
-    ledger: memory::Ledger,
+    claim_table: claim_table::ClaimTable,
+    /// The source's accesses, by the base of their place.
+    witnesses: FxHashMap<Term, Vec<state::Witness>>,
     cuts: cuts::Cuts,
     /// Whether the target may combine two uses of one `undef` argument.
     doubles_arguments: bool,
@@ -123,12 +133,12 @@ impl<'a> Prover<'a> {
         let code = |version: &'a Version<'a>| {
             let subject = &version.subject;
             let flow = Flow::of(subject.body).ok_or("not modelled: loops that nest this deeply")?;
-            let roles = walk::roles(version, &flow);
+            let roles = roles::roles(subject, &flow);
             Ok::<_, String>(Code {
                 version,
                 subject,
                 flow,
-                looseness: Looseness::of(subject),
+                undef_flow: UndefFlow::of(subject),
                 neighbourhoods: Neighbourhoods::of(subject),
                 roles,
                 arguments: Vec::new(),
@@ -136,7 +146,7 @@ impl<'a> Prover<'a> {
         };
         let code = [code(versions[SOURCE])?, code(versions[TARGET])?];
         let side = |code: &Code| state::Side {
-            at: code.subject.body.first(Body::ENTRY).expect("a block has a terminator"),
+            at: code.subject.body.first(Body::ENTRY),
             phase: state::Phase::Running,
             values: FxHashMap::default(),
             pending: Vec::new(),
@@ -154,7 +164,7 @@ impl<'a> Prover<'a> {
             shapes.sort_unstable();
             shapes
         });
-        let (path, cells, escaped, dead, debts) = Default::default();
+        let (path, cells, escaped, dead, obligations) = Default::default();
         let (start, sides) = (Term::constant(0, 32), code.each_ref().map(side));
         let (sweeper, cuts, choices, waiting, visits) = Default::default();
         Ok(Self {
@@ -163,9 +173,10 @@ impl<'a> Prover<'a> {
             logic: Logic::new(deadline),
             sweeper,
             objects: objects::Objects::new(&code),
-            ledger: memory::Ledger::new(&code)?,
+            claim_table: claim_table::ClaimTable::new(&code)?,
+            witnesses: FxHashMap::default(),
             cuts,
-            doubles_arguments: code[TARGET].looseness.doubles_any_argument(),
+            doubles_arguments: code[TARGET].undef_flow.doubles_any_argument(),
             loops_alike: branches[SOURCE] == branches[TARGET],
             choices,
             state: State {
@@ -174,7 +185,7 @@ impl<'a> Prover<'a> {
                 cells,
                 escaped,
                 dead,
-                debts,
+                obligations,
                 epoch: start,
                 contents: start,
                 source_moved: false,
@@ -224,12 +235,12 @@ impl<'a> Prover<'a> {
         &self.code[side].subject.body[self.state.sides[side].at].op
     }
 
-    fn text(&self, side: usize, inst: InstId) -> &'a str {
-        &self.code[side].subject.details.insts[inst].text
+    fn text(&self, side: usize, inst: InstId) -> String {
+        self.code[side].subject.text(inst)
     }
 
     /// The instruction that a side is about to run.
-    fn next_text(&self, side: usize) -> &'a str {
+    fn next_text(&self, side: usize) -> String {
         self.text(side, self.state.sides[side].at)
     }
 
@@ -237,16 +248,16 @@ impl<'a> Prover<'a> {
         Halt::Stuck(format!("`{}` is not modelled", self.text(side, inst)))
     }
 
-    fn assume(&mut self, fact: Term) -> Step {
+    fn assume(&mut self, fact: Term) -> Proving {
         if self.logic.assume(fact) { Ok(()) } else { Err(Halt::Vacuous) }
     }
 
     /// The source has undefined behaviour unless `condition` holds, and the target must not have any more.
-    fn needs(&mut self, side: usize, condition: Term) -> Step {
+    fn needs(&mut self, side: usize, condition: Term) -> Proving {
         if side == SOURCE {
             return self.assume(condition);
         }
-        self.owe(state::Debt::Holds(condition));
+        self.oblige(state::Obligation::Holds(condition));
         Ok(())
     }
 
@@ -256,12 +267,14 @@ impl<'a> Prover<'a> {
     }
 
     /// Notes a failure, unless the path cannot be taken.
-    fn fail(&mut self, reason: impl FnOnce(&Self) -> String) -> Step {
+    fn fail(&mut self, reason: impl FnOnce(&Self) -> String) -> Proving {
         if self.counts() {
             if self.logic.proves(FALSE, Effort::More) {
                 return Err(Halt::Vacuous);
             }
-            (self.failure, self.logic.rounds_left) = (Some(reason(self)), ROUNDS_AFTER_FAILURE);
+            let reason = reason(self);
+            log::trace!("this pass fails: {reason}");
+            (self.failure, self.logic.rounds_left) = (Some(reason), ROUNDS_AFTER_FAILURE);
         }
         Ok(())
     }

@@ -5,18 +5,17 @@ use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 use smallvec::{SmallVec, smallvec};
 
-use super::state::{SOURCE, TARGET};
-use super::walk::Role;
+use super::roles::Role;
+use super::terms::{ObjectId, aligned_address};
 use super::{Code, Prover};
+use super::{SOURCE, TARGET};
 use crate::analysis::Leaks;
 use crate::smt::{Kind, Term};
+use crate::subject::{certain_alignment, is_sectioned};
 use crate::value::{OBJECT_BITS, Scalar};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ObjectId(u16);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
@@ -32,8 +31,8 @@ pub enum Class {
     Variable { sectioned: bool, declared: bool, unexposed: bool },
     /// A constant or a function.
     Immutable,
-    /// A stack slot, or a `byval` argument. One that only one of the functions has is `lone`.
-    Slot { lone: bool },
+    /// A stack slot, or a `byval` argument. One that only one of the functions has is `unpaired`.
+    Slot { unpaired: bool },
     /// The result of an allocator. One that is not `trusted` may lie inside a variable.
     Allocation { trusted: bool },
 }
@@ -63,33 +62,11 @@ pub struct Objects {
     pub marked: [BTreeSet<ObjectId>; 2],
 }
 
-impl ObjectId {
-    pub const INTEGER: Self = Self(0);
-    pub const NULL: Self = Self(1);
-    const UNKNOWN: Self = Self(2);
-
-    pub fn term(self) -> Term {
-        Term::constant(self.0, OBJECT_BITS)
-    }
-
-    pub fn of(term: Term) -> Option<Self> {
-        term.value().map(|number| Self(number as u16))
-    }
-}
-
 impl std::ops::Index<ObjectId> for Objects {
     type Output = Object;
 
     fn index(&self, id: ObjectId) -> &Object {
         &self.list[usize::from(id.0)]
-    }
-}
-
-/// A new address that is a multiple of `align`.
-pub fn aligned_address(name: &str, width: u32, align: u64) -> Term {
-    match align.trailing_zeros().min(width - 1) {
-        0 => Term::unknown(name, &[], width),
-        zeroes => Term::unknown(name, &[], width - zeroes).concat(Term::constant(0, zeroes)),
     }
 }
 
@@ -107,10 +84,10 @@ impl Objects {
             let members = || [SOURCE, TARGET].into_iter().filter_map(|side| Some((side, pair[side].as_ref()?)));
             // The source's slot may lie wherever the target's does.
             let (name, align) = (format!("slot {index}"), members().map(|(_, slot)| slot.align).max().unwrap_or(1));
-            let bits = aligned_address(&name, code[SOURCE].subject.details.pointer_bits, align);
+            let bits = aligned_address(&name, code[SOURCE].subject.pointer_bits(), align);
             let extent = members().next().map(|(_, slot)| (bits, slot.size));
-            let object =
-                objects.named(name, || Object { extent, ..Object::of(Class::Slot { lone: members().count() == 1 }) });
+            let object = objects
+                .named(name, || Object { extent, ..Object::of(Class::Slot { unpaired: members().count() == 1 }) });
             for (side, slot) in members() {
                 objects.slots[side][slot.inst] = Some(Scalar { object, ..Scalar::defined(bits) });
                 objects.marked[side].extend(ObjectId::of(object).filter(|_| slot.marked));
@@ -169,8 +146,8 @@ impl Prover<'_> {
     }
 
     /// Whether it is a slot that only one of the functions has.
-    pub(super) fn is_lone(&mut self, object: Term) -> bool {
-        self.is_of(object, |class| class == Class::Slot { lone: true })
+    pub(super) fn is_unpaired(&mut self, object: Term) -> bool {
+        self.is_of(object, |class| class == Class::Slot { unpaired: true })
     }
 
     pub(super) fn escape(&mut self, value: Scalar) {
@@ -202,10 +179,10 @@ impl Prover<'_> {
     /// What the pointer parameter `index` points to.
     pub(super) fn argument_object(&mut self, index: usize, address: Term) -> Term {
         let subject = self.code[SOURCE].subject;
-        let attributes = &subject.module.attributes[subject.function.attributes.parameters[index]];
+        let attributes = subject.parameter(index);
         let compared = || self.code.iter().any(|code| Leaks::of_argument(code.subject, index).compared);
         let class = match () {
-            _ if attributes.has(Attribute::ByValue) => Class::Slot { lone: false },
+            _ if attributes.is_copied() => Class::Slot { unpaired: false },
             _ if attributes.has(Attribute::NoAlias) && !compared() => {
                 Class::Unique { frozen: attributes.has(Attribute::ReadOnly) }
             }
@@ -214,7 +191,7 @@ impl Prover<'_> {
         // No other thread can free what this one alone may use, and a callee only through this pointer.
         let lasts = (subject.has(Attribute::NoFree) && subject.has(Attribute::NoSync))
             || class == Class::Unique { frozen: true };
-        let extent = (lasts && attributes.dereferenceable > 0).then_some((address, attributes.dereferenceable));
+        let extent = (lasts && attributes.dereferenceable() > 0).then_some((address, attributes.dereferenceable()));
         self.objects.named(format!("argument {index}"), || Object {
             extent,
             parameter: Some(index),
@@ -224,36 +201,30 @@ impl Prover<'_> {
 
     pub(super) fn global(&mut self, side: usize, id: GlobalId) -> Scalar {
         let subject = self.code[side].subject;
-        let (global, name) = (&subject.module.globals[id], &subject.symbols.globals[id]);
+        let global = &subject.module.globals[id];
+        let name = &global.symbol.spelling;
         // A pass may raise the alignment of a variable that it defines.
         let alignment = |code: &Code| {
-            let (id, _) = code.subject.symbols.globals.iter().find(|(_, other)| *other == name)?;
-            let preferred = code.subject.symbols.preferred_alignments.get(id).copied().flatten();
-            Some(
-                preferred.filter(|_| global.linkage == Linkage::Exact).unwrap_or(code.subject.module.globals[id].align),
-            )
+            code.subject.module.globals.values().find(|it| it.symbol.spelling == *name).map(certain_alignment)
         };
-        if let Some(&known) = self.objects.numbers.get(name).filter(|_| global.linkage != Linkage::ExternWeak)
+        if let Some(&known) = self.objects.numbers.get(name).filter(|_| global.symbol.binding != Binding::ExternWeak)
             && let Some((bits, _)) = self.objects[known].extent
         {
             return Scalar { object: known.term(), ..Scalar::defined(bits) };
         }
-        let bits = aligned_address(
-            name,
-            subject.details.pointer_bits,
-            self.code.iter().filter_map(alignment).max().unwrap_or(1),
-        );
+        let bits =
+            aligned_address(name, subject.pointer_bits(), self.code.iter().filter_map(alignment).max().unwrap_or(1));
         let surroundings = self.code[side].version.surroundings;
         let class = match global.constant {
             true => Class::Immutable,
             false => Class::Variable {
-                sectioned: surroundings.sectioned.contains(&id)
-                    || ["__start_", "__stop_"].iter().any(|it| global.name.starts_with(it)),
-                declared: global.linkage != Linkage::Exact,
-                unexposed: surroundings.unexposed.contains(&id),
+                sectioned: is_sectioned(global)
+                    || ["__start_", "__stop_"].iter().any(|it| global.symbol.name.starts_with(it)),
+                declared: global.symbol.binding != Binding::Exact,
+                unexposed: surroundings.is_unexposed(id),
             },
         };
-        let extent = (global.linkage != Linkage::ExternWeak).then_some((bits, global.size.unwrap_or(0)));
+        let extent = (global.symbol.binding != Binding::ExternWeak).then_some((bits, global.size.unwrap_or(0)));
         let object =
             self.objects.named(name.clone(), || Object { extent, global: Some((side, id)), ..Object::of(class) });
         Scalar { object, ..Scalar::defined(bits) }
@@ -261,11 +232,16 @@ impl Prover<'_> {
 
     pub(super) fn function_pointer(&mut self, side: usize, id: FunctionId) -> Scalar {
         let [source, subject] = [SOURCE, side].map(|side| self.code[side].subject);
-        let name = &subject.symbols.functions[id];
-        let bits = Term::unknown(name, &[], subject.details.pointer_bits);
+        let name = &subject.module.functions[id].symbol.spelling;
+        let bits = Term::unknown(name, &[], subject.pointer_bits());
         let object = self.objects.named(name.clone(), || Object {
-            extent: (subject.module.functions[id].linkage != Linkage::ExternWeak).then_some((bits, 0)),
-            function: source.symbols.functions.iter().find(|(_, other)| *other == name).map(|(id, _)| id),
+            extent: (subject.module.functions[id].symbol.binding != Binding::ExternWeak).then_some((bits, 0)),
+            function: source
+                .module
+                .functions
+                .iter()
+                .find(|(_, other)| other.symbol.spelling == *name)
+                .map(|(id, _)| id),
             ..Object::of(Class::Immutable)
         });
         Scalar { object, ..Scalar::defined(bits) }

@@ -1,43 +1,32 @@
 //! Attributes and metadata on values, and the start of a function.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use super::memory::{ClaimsId, Grain, Pending, Piece, Place};
-use super::objects::{Class, ObjectId};
-use super::state::{Lanes, Right, SOURCE, TARGET};
-use super::values::undef;
-use super::{Prover, Step};
-use crate::analysis::Looseness;
-use crate::operations::in_range;
-use crate::smt::{FALSE, TRUE, Term};
-use crate::subject::Interface;
+use super::claim_table::ClaimsId;
+use super::contents::{ByteRange, Grain, Pending, Piece};
+use super::objects::Class;
+use super::state::Right;
+use super::terms::Lanes;
+use super::terms::ObjectId;
+use super::terms::undef;
+use super::{Prover, Proving};
+use super::{SOURCE, TARGET};
+use crate::analysis::UndefFlow;
+use crate::attributes::AttributesAt;
+use crate::operations::{is_allowed, is_allowed_by_metadata, is_in_barred_class};
+use crate::smt::{FALSE, Term};
 use crate::value::{OBJECT_BITS, Scalar};
 
-fn has(sets: &[&Attributes], attribute: Attribute) -> bool {
-    crate::analysis::any_has(sets, attribute)
-}
-
 /// Makes poison of the lanes that the attributes at one position do not allow.
-pub fn confined(mut value: Lanes, sets: &[&Attributes], interface: &Interface, position: usize) -> Lanes {
-    // With `byval`, the alignment is that of the copy.
-    let align = sets.iter().filter(|_| !has(sets, Attribute::ByValue)).fold(1, |align, set| set.align.max(align));
+pub fn confined(mut value: Lanes, attributes: &AttributesAt) -> Lanes {
     for lane in &mut value {
-        let bits = lane.bits;
-        let words =
-            interface.promises.iter().filter(|(place, word)| *place == position && word.starts_with("nofpclass("));
-        let ranges =
-            interface.ranges.iter().filter(|(place, _)| *place == position).map(|&(_, range)| in_range(bits, range));
-        let null = if has(sets, Attribute::NonNull) { bits.is(0) } else { FALSE };
-        lane.poison |= null
-            | !bits.is_aligned(align)
-            | !Term::all(ranges)
-            | Term::any(words.map(|(_, word)| Term::unknown(word, &[bits], 0)));
+        lane.poison |= !is_allowed(lane.bits, attributes) | is_in_barred_class(lane.bits, attributes);
     }
     value
 }
 
 impl Prover<'_> {
-    pub(super) fn enter_function(&mut self) -> Step {
+    pub(super) fn enter_function(&mut self) -> Proving {
         let source = self.code[SOURCE].subject;
         self.code.iter_mut().for_each(|code| code.arguments.clear());
         for (index, &ty) in source.function.parameter_types.iter().enumerate() {
@@ -46,16 +35,15 @@ impl Prover<'_> {
             if matches!(source.module.types[ty].kind, TypeKind::Pointer { .. }) {
                 value[0].object = self.argument_object(index, value[0].bits);
             }
-            if Looseness::is_loose_argument(source, index) {
+            if UndefFlow::may_be_undef(source, index) {
                 value.iter_mut().for_each(|lane| lane.undef = self.fresh(0));
             }
             for side in [SOURCE, TARGET] {
-                let subject = self.code[side].subject;
-                let attributes = &subject.module.attributes[subject.function.attributes.parameters[index]];
-                if attributes.has(Attribute::ByValue) {
-                    self.needs(side, !value[0].poison & value[0].bits.is_aligned(attributes.align.max(1)))?;
+                let attributes = self.code[side].subject.parameter(index);
+                if attributes.is_copied() {
+                    self.needs(side, !value[0].poison & value[0].bits.is_aligned(attributes.align()))?;
                 }
-                let value = self.promised(side, value.clone(), &[attributes], &subject.details.interface, index + 1)?;
+                let value = self.promised(side, value.clone(), &attributes)?;
                 self.code[side].arguments.push(value);
             }
         }
@@ -68,7 +56,7 @@ impl Prover<'_> {
         Ok(())
     }
 
-    fn open_slot(&mut self, side: usize, inst: InstId, pointer: Scalar) -> Step {
+    fn open_slot(&mut self, side: usize, inst: InstId, pointer: Scalar) -> Proving {
         let Some(id) = ObjectId::of(pointer.object) else { return Err(self.unmodelled(side, inst)) };
         let (object, marked) = (self.objects[id], self.objects.marked.each_ref().map(|slots| slots.contains(&id)));
         let size = object
@@ -76,25 +64,29 @@ impl Prover<'_> {
             .map(|(_, size)| size)
             .filter(|&size| size < 1 << 28)
             .ok_or_else(|| self.unmodelled(side, inst))?;
-        let lone = object.class == Class::Slot { lone: true };
+        let unpaired = object.class == Class::Slot { unpaired: true };
         if marked[TARGET] && !marked[SOURCE] {
             self.state.dead.only_in_target.insert(id);
         }
         self.state.dead.in_target.extend(marked[TARGET].then_some(id));
         let value = if marked[side] { Scalar::poison(8) } else { undef(8) };
-        let piece =
-            Piece { place: Place::new(pointer, size), value, grain: Grain::Repeated, writer: self.fresh(OBJECT_BITS) };
-        self.ledger.writers.insert(piece.writer, ClaimsId::default());
+        let piece = Piece {
+            place: ByteRange::new(pointer, size),
+            value,
+            grain: Grain::Repeated,
+            writer: self.fresh(OBJECT_BITS),
+        };
+        self.claim_table.writers.insert(piece.writer, ClaimsId::default());
         match side {
             _ if size == 0 => {}
-            _ if lone || (marked[TARGET] && !marked[SOURCE]) => {
+            _ if unpaired || (marked[TARGET] && !marked[SOURCE]) => {
                 self.push(
                     side,
                     Pending {
                         piece,
                         claims: ClaimsId::default(),
-                        blurred: false,
-                        owed: false,
+                        clobbered: false,
+                        released: false,
                         fenced: false,
                         author: inst,
                     },
@@ -107,15 +99,8 @@ impl Prover<'_> {
     }
 
     /// Applies the attributes at one position of a call, or of the function itself.
-    pub(super) fn promised(
-        &mut self,
-        side: usize,
-        value: Lanes,
-        sets: &[&Attributes],
-        interface: &Interface,
-        position: usize,
-    ) -> Step<Lanes> {
-        for lane in value.iter().filter(|_| has(sets, Attribute::NonNull)) {
+    pub(super) fn promised(&mut self, side: usize, value: Lanes, attributes: &AttributesAt) -> Proving<Lanes> {
+        for lane in value.iter().filter(|_| attributes.has(Attribute::NonNull)) {
             let extent = ObjectId::of(lane.object)
                 .and_then(|id| self.objects[id].extent.filter(|_| self.objects[id].parameter.is_none()));
             if extent
@@ -124,8 +109,8 @@ impl Prover<'_> {
                 self.assume(!lane.bits.is(0))?;
             }
         }
-        let value = confined(value, sets, interface, position);
-        let dereferenceable = sets.iter().fold(0, |bytes, set| set.dereferenceable.max(bytes));
+        let value = confined(value, attributes);
+        let dereferenceable = attributes.dereferenceable();
         if dereferenceable > 0 {
             self.touch(
                 side,
@@ -135,10 +120,10 @@ impl Prover<'_> {
                 Right::Dereference,
             )?;
         }
-        if has(sets, Attribute::NoUndef) || dereferenceable > 0 { self.defined(side, value) } else { Ok(value) }
+        if attributes.has(Attribute::NoUndef) || dereferenceable > 0 { self.defined(side, value) } else { Ok(value) }
     }
 
-    fn defined(&mut self, side: usize, value: Lanes) -> Step<Lanes> {
+    fn defined(&mut self, side: usize, value: Lanes) -> Proving<Lanes> {
         self.needs(side, !Term::any(value.iter().map(|lane| lane.undefined())))?;
         Ok(value.into_iter().map(|lane| Scalar { poison: FALSE, undef: FALSE, ..lane }).collect())
     }
@@ -150,17 +135,14 @@ impl Prover<'_> {
         inst: InstId,
         mut value: Lanes,
         subject: Term,
-    ) -> Step<Lanes> {
-        for other in &self.code[side].version.claims[inst].others {
+    ) -> Proving<Lanes> {
+        for other in &self.code[side].subject.details[inst].claims.others {
             let keys: Vec<Term> = value.iter().map(|lane| lane.bits).chain([subject]).collect();
-            self.needs(side, Term::unknown(other, &keys, 0))?;
+            self.needs(side, Term::unknown(&format!("{other:?}"), &keys, 0))?;
         }
         let Some(metadata) = self.code[side].subject.metadata(inst) else { return Ok(value) };
         for lane in &mut value {
-            let ranges = metadata.range.iter().map(|&range| in_range(lane.bits, range));
-            let in_range = if metadata.range.is_empty() { TRUE } else { Term::any(ranges) };
-            let null = if metadata.nonnull { lane.bits.is(0) } else { FALSE };
-            lane.poison |= null | !in_range | !lane.bits.is_aligned(metadata.align.max(1));
+            lane.poison |= !is_allowed_by_metadata(lane.bits, metadata);
         }
         if metadata.noundef { self.defined(side, value) } else { Ok(value) }
     }

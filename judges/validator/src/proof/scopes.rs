@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::state::{SOURCE, TARGET};
-use super::{Prover, Step};
+use super::{Prover, Proving};
+use super::{SOURCE, TARGET};
 use crate::smt::{Linear, Term};
 
 pub const TURN_BITS: u32 = 64;
@@ -15,19 +15,19 @@ impl Prover<'_> {
     /// Counts the scopes that the current instruction declares, each by a weight of its own.
     pub(super) fn declare_scopes(&mut self, side: usize) {
         let at = &mut self.state.sides[side];
-        let declared = &self.code[side].version.claims[at.at].scopes;
-        for scope in declared.iter().filter(|scope| self.ledger.is_counted(scope)) {
+        let declared = &self.code[side].subject.details[at.at].claims.scopes;
+        for scope in declared.iter().filter(|scope| self.claim_table.is_counted(scope)) {
             at.turn = at.turn.plus(FxBuildHasher.hash_one(scope) >> 16);
         }
     }
 
     /// `subject` tells apart the accesses of one turn.
-    pub(super) fn claim_scopes(&mut self, side: usize, subject: Term) -> Step {
+    pub(super) fn claim_scopes(&mut self, side: usize, subject: Term) -> Proving {
         let at = &self.state.sides[side];
-        let claims = &self.code[side].version.claims[at.at];
+        let claims = &self.code[side].subject.details[at.at].claims;
         let claimed =
             claims.scopes.iter().map(|it| ("inside", it)).chain(claims.outside.iter().map(|it| ("outside", it)));
-        let counted = claimed.filter(|(_, scope)| self.ledger.is_counted(scope));
+        let counted = claimed.filter(|(_, scope)| self.claim_table.is_counted(scope));
         let facts = counted.map(|claim| Term::unknown(&format!("claimed {claim:?}"), &[subject, at.turn], 0));
         self.needs(side, Term::all(facts))
     }

@@ -3,20 +3,12 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use seqopt_ir::InstId;
-use smallvec::SmallVec;
+use seqopt_judges_ir::InstId;
 
+use super::contents::{ByteRange, Cell, Pending};
 use super::logic::Path;
-use super::memory::{Cell, Pending, Place};
-use super::objects::ObjectId;
+use super::terms::{Lanes, ObjectId};
 use crate::smt::Term;
-use crate::value::Scalar;
-
-/// Indices of the two sides.
-pub const SOURCE: usize = 0;
-pub const TARGET: usize = 1;
-
-pub type Lanes = SmallVec<[Scalar; 1]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Phase {
@@ -68,9 +60,9 @@ impl Progress {
 
 /// What the target has relied on, and the source must bear out before it does anything that may block.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Debt {
+pub enum Obligation {
     Holds(Term),
-    Access(Place, Right),
+    Access(ByteRange, Right),
 }
 
 /// What may be done with a place. Each includes the one before.
@@ -80,6 +72,15 @@ pub enum Right {
     Dereference,
     Read,
     Write,
+}
+
+/// An access of the source, which shows its place to be valid for as long as `fact` and `epoch` hold.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Witness {
+    pub place: ByteRange,
+    pub fact: Term,
+    pub epoch: Term,
+    pub right: Right,
 }
 
 /// The slots that may be outside their lifetime.
@@ -110,7 +111,7 @@ pub struct State {
     pub escaped: BTreeSet<ObjectId>,
     pub dead: DeadSlots,
     /// Each with the target's instruction.
-    pub debts: Vec<(Debt, InstId)>,
+    pub obligations: Vec<(Obligation, InstId)>,
     /// It changes wherever memory may be freed or a permission lost.
     pub epoch: Term,
     /// It changes wherever the shared memory may.

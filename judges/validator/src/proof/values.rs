@@ -3,46 +3,28 @@
 //! A value's `bits` are right unless it is `poison`. Where `undef` holds, they are one of several that it may show.
 //! The bits of the constant `undef` are a symbol of their own, which marks a value that may show any.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 use smallvec::smallvec;
 
 use super::logic::Effort;
-use super::objects::{Class, ObjectId};
-use super::state::{Lanes, SOURCE, TARGET};
-use super::walk::Role;
-use super::{Prover, Step};
-use crate::operations::{self, Lanewise, keys};
-use crate::smt::{FALSE, Kind, Linear, TRUE, Term};
-use crate::subject::Lane;
+use super::objects::Class;
+use super::roles::Role;
+use super::terms::Lanes;
+use super::terms::ObjectId;
+use super::terms::{guessed_object, is_arbitrary, unknown_function};
+use super::{Prover, Proving};
+use super::{SOURCE, TARGET};
+use crate::layout::Lane;
+use crate::operations::{self, Floating, Lanewise, scaled_indices};
+use crate::smt::{FALSE, Linear, TRUE, Term};
 use crate::value::{OBJECT_BITS, Scalar};
 
 /// A value of a type that has no layout is one lane that nothing looks into.
 const HANDLE: &[Lane] = &[Lane { offset: 0, bits: 128, pointer: true }];
 
-pub fn undef(width: u32) -> Scalar {
-    Scalar { undef: TRUE, ..Scalar::defined(Term::unknown("undef", &[], width)) }
-}
-
-/// Whether a value may show any bits at all.
-pub fn is_wild(value: Scalar) -> Term {
-    fn walk(bits: Term, wild: Term, steps: &mut u32) -> Term {
-        *steps = steps.saturating_sub(1);
-        match bits.parts(Kind::Ite).filter(|_| *steps > 0) {
-            Some([condition, a, b]) => condition.pick(walk(a, wild, steps), walk(b, wild, steps)),
-            None => (bits == wild).into(),
-        }
-    }
-    if value.undef == FALSE { FALSE } else { value.undef & walk(value.bits, undef(value.bits.width()).bits, &mut 64) }
-}
-
-/// The object of a pointer that was made from an integer.
-pub fn guessed_object(bits: Term) -> Term {
-    if bits.value() == Some(0) { ObjectId::NULL.term() } else { Term::unknown("object at", &[bits], OBJECT_BITS) }
-}
-
 impl<'a> Prover<'a> {
     pub(super) fn lanes_of(&self, side: usize, ty: TypeId) -> &'a [Lane] {
-        self.code[side].subject.details.layouts.get(&ty).map_or(HANDLE, |layout| &layout.lanes)
+        self.code[side].subject.layouts.get(&ty).map_or(HANDLE, |layout| &layout.lanes)
     }
 
     /// A value that the environment chooses.
@@ -62,11 +44,11 @@ impl<'a> Prover<'a> {
         }
         let path = self.logic.path;
         let refines = !self.logic.assume(!old.poison) || {
-            let wild = is_wild(old);
+            let arbitrary = is_arbitrary(old);
             let aimless = new.object == old.object || self.is_of(old.object, |class| class == Class::Nothing);
-            let provenance = Term::from(aimless) | wild | new.object.equals(old.object) | old.bits.is(0);
+            let provenance = Term::from(aimless) | arbitrary | new.object.equals(old.object) | old.bits.is(0);
             (self.logic.proves_equal(new.bits, old.bits, Effort::Glance)
-                || self.logic.proves(wild | new.bits.equals(old.bits), effort))
+                || self.logic.proves(arbitrary | new.bits.equals(old.bits), effort))
                 && self.logic.proves(!new.poison, effort)
                 && self.logic.proves(provenance, effort)
         };
@@ -79,7 +61,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Notes a failure unless the operands of the two current instructions agree.
-    pub(super) fn require_refinement(&mut self, new: &[Scalar], old: &[Scalar]) -> Step {
+    pub(super) fn require_refinement(&mut self, new: &[Scalar], old: &[Scalar]) -> Proving {
         if self.counts() && !self.all_refine(new, old, Effort::Full) {
             self.fail(|this| {
                 format!("`{}` may get other values than `{}`", this.next_text(TARGET), this.next_text(SOURCE))
@@ -88,7 +70,7 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    pub(super) fn scalar(&mut self, side: usize, value: Value) -> Step<Scalar> {
+    pub(super) fn scalar(&mut self, side: usize, value: Value) -> Proving<Scalar> {
         let [scalar] = self.value(side, value)?[..] else {
             return Err(self.unmodelled(side, self.state.sides[side].at));
         };
@@ -96,7 +78,7 @@ impl<'a> Prover<'a> {
     }
 
     /// An instruction that only computes is evaluated when it is first used. In SSA form its operands still hold.
-    pub(super) fn value(&mut self, side: usize, value: Value) -> Step<Lanes> {
+    pub(super) fn value(&mut self, side: usize, value: Value) -> Proving<Lanes> {
         let wanted = match value {
             Value::Argument(index) => return Ok(self.code[side].arguments[index as usize].clone()),
             Value::Constant(constant) => return self.constant(side, constant),
@@ -125,50 +107,44 @@ impl<'a> Prover<'a> {
         Ok(self.state.sides[side].values[&wanted].clone())
     }
 
-    pub(super) fn operands(&mut self, side: usize, inst: InstId) -> Step<Vec<Lanes>> {
-        let mut operands = Vec::new();
-        self.code[side].subject.body[inst].op.for_each_operand(|operand| operands.push(operand));
-        operands.into_iter().map(|operand| self.value(side, operand)).collect()
+    pub(super) fn operands(&mut self, side: usize, inst: InstId) -> Proving<Vec<Lanes>> {
+        self.code[side].subject.body[inst].op.operands().into_iter().map(|operand| self.value(side, operand)).collect()
     }
 
-    fn compute(&mut self, side: usize, inst: InstId) -> Step<Lanes> {
+    /// Whether the types of an instruction's result and operands are all modelled, and so is its metadata.
+    pub(super) fn is_modelled(&self, side: usize, inst: InstId) -> bool {
+        self.is_laid_out(side, inst) && self.code[side].subject.claims(inst).others.is_empty()
+    }
+
+    fn is_laid_out(&self, side: usize, inst: InstId) -> bool {
         let subject = self.code[side].subject;
-        let (op, text) = (&subject.body[inst].op, &subject.details.insts[inst].operation);
-        let (lanes, operands) = (self.lanes_of(side, subject.body[inst].ty), self.operands(side, inst)?);
-        if operands.iter().any(Lanes::is_empty)
-            && !lanes.is_empty()
-            && !matches!(op, Op::Opaque { opcode: "insertvalue", .. })
-        {
+        let operands = subject.body[inst].op.operands().into_iter().map(|operand| subject.type_of(operand));
+        operands.chain([subject.body[inst].ty]).all(|ty| subject.layouts.contains_key(&ty))
+    }
+
+    fn compute(&mut self, side: usize, inst: InstId) -> Proving<Lanes> {
+        let subject = self.code[side].subject;
+        let Inst { op, ty, .. } = &subject.body[inst];
+        let (lanes, operands) = (self.lanes_of(side, *ty), self.operands(side, inst)?);
+        if operands.iter().any(Lanes::is_empty) && !lanes.is_empty() && !matches!(op, Op::InsertValue { .. }) {
             return Err(self.unmodelled(side, inst));
         }
-        let laid_out = subject.details.layouts.contains_key(&subject.body[inst].ty) && {
-            let mut all = true;
-            op.for_each_operand(|operand| all &= subject.details.layouts.contains_key(&subject.type_of(operand)));
-            all
-        };
         let exact = match op {
             Op::Alloca { .. } => return Ok(self.objects.slots[side][inst].into_iter().collect()),
             Op::Call(call) => return self.computed_call(side, inst, call, operands),
-            _ if !laid_out || !self.code[side].version.claims[inst].others.is_empty() => None,
-            Op::Extract { aggregate, index } => {
-                let field = &subject.details.layouts[&subject.type_of(*aggregate)].fields[*index as usize];
-                Some(operands[0][field.clone()].into())
+            _ if let Some(floating) = Floating::of(subject, inst).filter(|_| self.is_laid_out(side, inst)) => {
+                Some(self.floating(side, inst, &floating, &operands, lanes))
             }
-            Op::Gep { steps, flags, .. } => {
-                let (base, mut indices) = (operands[0][0], operands[1..].iter());
-                let term = |step: &GepStep| match *step {
-                    GepStep::Field(offset) => Some((Term::constant(offset, base.bits.width()), 1)),
-                    GepStep::Index { scale, .. } => Some((indices.next()?[0].bits, scale)),
-                };
-                let address = self.offset(base, &steps.iter().filter_map(term).collect::<Vec<_>>(), *flags);
-                Some(smallvec![self.strictly(side, inst, "gep", &operands.concat(), address)])
+            _ if !self.is_modelled(side, inst) => None,
+            Op::Gep { steps, flags, .. } if subject.module.types[*ty].is_pointer() => {
+                let operands = operands.concat();
+                scaled_indices(steps, &operands).map(|indices| {
+                    let address = self.offset(operands[0], &indices, *flags);
+                    smallvec![self.strictly(side, inst, "gep", &operands, address)]
+                })
             }
-            _ if let Some(operation) = Lanewise::of(op, text) => {
-                let lane = |(index, lane): (usize, &Lane)| {
-                    let operands: Lanes =
-                        operands.iter().map(|operand| operand[index.min(operand.len() - 1)]).collect();
-                    self.lanewise(side, inst, operation, &operands, lane)
-                };
+            _ if let Some(operation) = Lanewise::of(op) => {
+                let lane = |(index, lane)| self.lanewise(side, inst, operation, &lane_of_each(&operands, index), lane);
                 Some(lanes.iter().enumerate().map(lane).collect())
             }
             _ => {
@@ -176,13 +152,8 @@ impl<'a> Prover<'a> {
                     .map(Into::into)
             }
         };
-        let others = &self.code[side].version.claims[inst].others;
-        Ok(exact.unwrap_or_else(|| match op {
-            Op::Opaque { opcode: "floating-point arithmetic", .. } if laid_out => {
-                self.floating(side, inst, &format!("{} {others:?}", without_operands(text)), &operands, lanes)
-            }
-            _ => unknown_function(&format!("{text} {others:?}"), &operands.concat(), lanes),
-        }))
+        let name = || format!("{:?} {:?}", subject.operation(inst), subject.claims(inst).others);
+        Ok(exact.unwrap_or_else(|| unknown_function(&name(), &operands.concat(), lanes)))
     }
 
     /// An unknown operation on each lane, which gives poison for poison, and perhaps for other operands if it has flags.
@@ -190,18 +161,17 @@ impl<'a> Prover<'a> {
         &mut self,
         side: usize,
         inst: InstId,
-        name: &str,
+        Floating { name, commutes, may_make_poison }: &Floating,
         operands: &[Lanes],
         lanes: &[Lane],
     ) -> Lanes {
-        let may_spoil = ["fast", "nnan", "ninf", "fpto"].iter().any(|word| name.contains(word));
         let lane = |(index, lane): (usize, &Lane)| {
-            let operands: Lanes = operands.iter().map(|operand| operand[index.min(operand.len() - 1)]).collect();
+            let operands = lane_of_each(operands, index);
             let mut bits: Vec<Term> = operands.iter().map(|operand| operand.bits).collect();
-            if name.starts_with("fadd") || name.starts_with("fmul") {
+            if *commutes {
                 bits.sort_unstable();
             }
-            let poison = if may_spoil { Term::unknown(&format!("{name} spoils"), &bits, 0) } else { FALSE };
+            let poison = if *may_make_poison { Term::unknown(&format!("{name} spoils"), &bits, 0) } else { FALSE };
             self.strictly(
                 side,
                 inst,
@@ -255,21 +225,21 @@ impl<'a> Prover<'a> {
     /// Finishes an operation whose result is poison if any operand is. `exact` is its result on defined operands.
     pub(super) fn strictly(&self, side: usize, inst: InstId, name: &str, operands: &[Scalar], exact: Scalar) -> Scalar {
         let mut result = exact.poison_if(Term::any(operands.iter().map(|operand| operand.poison)));
-        let loose: Lanes = operands.iter().copied().filter(|operand| operand.undef != FALSE).collect();
-        if loose.is_empty() {
+        let undefs: Lanes = operands.iter().copied().filter(|operand| operand.undef != FALSE).collect();
+        if undefs.is_empty() {
             return result;
         }
         // Two uses of one `undef` may differ. The source may let them agree, but the target cannot be made to.
-        let looseness = &self.code[side].looseness;
-        if looseness.doubles_other(inst) || (self.doubles_arguments && looseness.doubles_argument(inst)) {
+        let undef_flow = &self.code[side].undef_flow;
+        if undef_flow.doubles_other(inst) || (self.doubles_arguments && undef_flow.doubles_argument(inst)) {
             let twice =
-                loose.iter().fold((FALSE, FALSE), |(once, twice), it| (once | it.undef, twice | (once & it.undef))).1;
+                undefs.iter().fold((FALSE, FALSE), |(once, twice), it| (once | it.undef, twice | (once & it.undef))).1;
             let bits: Vec<Term> = operands.iter().map(|operand| operand.bits).collect();
             result.bits = twice.pick(Term::unknown(&format!("{name} of undef"), &bits, exact.bits.width()), exact.bits);
         }
         let shows =
             if name == "gep" || name.contains("Ext") { TRUE } else { Term::unknown("still undef", &[result.bits], 0) };
-        Scalar { undef: shows & Term::any(loose.iter().map(|operand| operand.undef)), ..result }
+        Scalar { undef: shows & Term::any(undefs.iter().map(|operand| operand.undef)), ..result }
     }
 
     pub(super) fn offset(&mut self, base: Scalar, indices: &[(Term, u64)], flags: Flags) -> Scalar {
@@ -300,31 +270,7 @@ impl<'a> Prover<'a> {
     }
 }
 
-/// A function of which nothing is known.
-pub fn unknown_function(name: &str, operands: &[Scalar], lanes: &[Lane]) -> Lanes {
-    let (keys, undef) = (keys(operands), Term::any(operands.iter().map(|operand| operand.undef)));
-    let lane = |(index, lane): (usize, &Lane)| {
-        let part = |part: &str, width| Term::unknown(&format!("{name} {index} {part}"), &keys, width);
-        let object = if lane.pointer { part("object", OBJECT_BITS) } else { ObjectId::INTEGER.term() };
-        Scalar {
-            object,
-            poison: part("poison", 0),
-            undef: undef & part("undef", 0),
-            ..Scalar::defined(part("bits", lane.bits))
-        }
-    };
-    lanes.iter().enumerate().map(lane).collect()
-}
-
-/// A floating-point instruction's opcode, flags, predicate and element types.
-fn without_operands(text: &str) -> String {
-    let is_kept = |word: &&str| {
-        let is_integer_type = word.strip_prefix('i').is_some_and(|bits| bits.parse::<u32>().is_ok());
-        let is_keyword = word.starts_with(|c: char| c.is_ascii_lowercase())
-            && word.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_');
-        is_integer_type || (is_keyword && !["x", "splat", "poison", "undef", "zeroinitializer"].contains(word))
-    };
-    let mut words: Vec<&str> = text.split([' ', ',', '<', '>', '(', ')']).filter(is_kept).collect();
-    words.dedup();
-    words.join(" ")
+/// A scalar operand counts for every lane.
+fn lane_of_each(operands: &[Lanes], index: usize) -> Lanes {
+    operands.iter().map(|operand| operand[index.min(operand.len() - 1)]).collect()
 }

@@ -14,36 +14,19 @@
 //! | at an event | at a branch or a write | the target runs it |
 //! | at an event | at an event | they must match |
 
-use cranelift_entity::SecondaryMap;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::logic::Effort;
-use super::state::{Lanes, Phase, SOURCE, State, TARGET};
-use super::{Halt, Prover, Step, calls};
-use crate::analysis::{Flow, Version};
-use crate::operations::{Lanewise, traps};
+use super::roles::Role;
+use super::state::{Phase, State};
+use super::terms::Lanes;
+use super::{Halt, Prover, Proving};
+use super::{SOURCE, TARGET};
+use crate::operations::traps;
 use crate::smt::TRUE;
 
 /// How often the two may stand at one pair of places in one pass. Only a loop that the target lacks needs many.
 const MAX_VISITS: u32 = 80;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Role {
-    /// Its result follows from its operands.
-    Value,
-    /// It has its value when its block is entered.
-    Given,
-    Load,
-    /// It only states a fact, or does nothing.
-    Remark,
-    Branch,
-    Write,
-    /// A call that only reads, and returns.
-    Query,
-    Freeze,
-    #[default]
-    Event,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stop {
@@ -58,30 +41,6 @@ pub struct Turn {
     due: (u32, std::cmp::Reverse<u32>),
     target: (u32, Phase),
     source: (u32, Phase),
-}
-
-pub fn roles(version: &Version, flow: &Flow) -> SecondaryMap<InstId, Role> {
-    let (body, mut roles) = (version.subject.body, SecondaryMap::new());
-    let restores = version.subject.restores_stack();
-    let lasts = |block: BlockId| block == Body::ENTRY || (flow.blocks[block].depth == 0 && !restores);
-    for inst in body.insts() {
-        roles[inst] = match &body[inst].op {
-            Op::Alloca { size: Some(_), .. } if body.block_of(inst).is_some_and(lasts) => Role::Value,
-            Op::Load { access } if access.is_plain() => Role::Load,
-            Op::Store { access, .. } if access.is_plain() => Role::Write,
-            Op::Call(call) => calls::role(&version.subject, call),
-            Op::Freeze(_) => Role::Freeze,
-            Op::Phi(_) | Op::Opaque { opcode: "landingpad", .. } => Role::Given,
-            Op::Jump | Op::Branch { .. } | Op::Switch { .. } => Role::Branch,
-            Op::Opaque { opcode: "indirectbr", .. } => Role::Event,
-            Op::Gep { .. } | Op::Binary { .. } | Op::Compare { .. } | Op::Cast { .. } | Op::Select { .. } => {
-                Role::Value
-            }
-            Op::Extract { .. } | Op::Opaque { pure: true, .. } => Role::Value,
-            _ => Role::Event,
-        };
-    }
-    roles
 }
 
 impl Prover<'_> {
@@ -107,7 +66,7 @@ impl Prover<'_> {
     }
 
     /// Follows the current state as far as `steps` take it.
-    pub(super) fn attempt(&mut self, steps: impl FnOnce(&mut Self) -> Step) {
+    pub(super) fn attempt(&mut self, steps: impl FnOnce(&mut Self) -> Proving) {
         if let Err(Halt::Stuck(reason)) = steps(self) {
             let _ = self.fail(|_| reason);
         }
@@ -136,13 +95,13 @@ impl Prover<'_> {
             cells: std::mem::take(&mut state.cells),
             escaped: std::mem::take(&mut state.escaped),
             dead: std::mem::take(&mut state.dead),
-            debts: std::mem::take(&mut state.debts),
+            obligations: std::mem::take(&mut state.obligations),
             ..*state
         }
     }
 
     pub(super) fn block(&self, side: usize) -> BlockId {
-        self.code[side].subject.body.block_of(self.state.sides[side].at).expect("no instruction is removed")
+        self.code[side].subject.body.block_of(self.state.sides[side].at)
     }
 
     pub(super) fn stop(&self, side: usize) -> Stop {
@@ -161,7 +120,7 @@ impl Prover<'_> {
         }
     }
 
-    fn advance(&mut self) -> Step {
+    fn advance(&mut self) -> Proving {
         use {Role::*, Stop::*};
         match [SOURCE, TARGET].map(|side| self.stop(side)) {
             [Join { header: false, ways }, target] => {
@@ -196,7 +155,7 @@ impl Prover<'_> {
     }
 
     /// Runs each side to its next stop, and leaves the state to wait for its turn.
-    pub(super) fn park(&mut self) -> Step {
+    pub(super) fn park(&mut self) -> Proving {
         let before =
             (!self.loops_alike && self.code[SOURCE].flow.blocks[self.block(SOURCE)].depth > 0).then(|| self.snapshot());
         self.run(SOURCE, true)?;
@@ -222,7 +181,7 @@ impl Prover<'_> {
                 return Ok(());
             }
             let (code, header) = (&self.code[TARGET], self.block(TARGET));
-            let last = code.flow.loop_of(header).last().and_then(|&block| code.subject.body.last(block));
+            let last = code.flow.loop_of(header).last().map(|&block| code.subject.body.terminator(block));
             if let Some(last) = last.filter(|_| self.cuts.is_entered(header)) {
                 due = (code.flow.ranks[last], std::cmp::Reverse(target.0));
             }
@@ -232,7 +191,7 @@ impl Prover<'_> {
         Ok(())
     }
 
-    pub(super) fn run(&mut self, side: usize, loads: bool) -> Step {
+    pub(super) fn run(&mut self, side: usize, loads: bool) -> Proving {
         while let Stop::At(role) = self.stop(side) {
             let inst = self.state.sides[side].at;
             match role {
@@ -244,7 +203,7 @@ impl Prover<'_> {
                 }
                 Role::Remark => self.remark(side)?,
                 Role::Load if loads => self.load(side)?,
-                Role::Write if self.writes_lone_slot(side)? => self.write_alone(side)?,
+                Role::Write if self.writes_unpaired_slot(side)? => self.write_alone(side)?,
                 Role::Branch => {
                     let outcomes = self.outcomes(side)?;
                     let Some(&(_, next)) = outcomes.iter().find(|(taken, _)| self.logic.is_plain(*taken)) else {
@@ -260,39 +219,35 @@ impl Prover<'_> {
     }
 
     /// The undefined behaviour of an instruction that only computes, and the pointers that it lets out.
-    fn guard(&mut self, side: usize, inst: InstId) -> Step {
+    fn guard(&mut self, side: usize, inst: InstId) -> Proving {
         let subject = self.code[side].subject;
         let op = &subject.body[inst].op;
-        // Metadata that is not modelled hides which object the result points into.
-        if !self.code[side].version.claims[inst].others.is_empty() {
-            self.operands(side, inst)?.concat().into_iter().for_each(|lane| self.escape(lane));
-        }
-        match (op, Lanewise::of(op, &subject.details.insts[inst].operation)) {
-            (Op::Call(call), _) => self.guard_call(side, inst, call)?,
-            (
-                _,
-                Some(Lanewise::Binary(
-                    operation @ (BinaryOp::UDiv | BinaryOp::SDiv | BinaryOp::URem | BinaryOp::SRem),
-                    _,
-                )),
-            ) => {
+        match op {
+            Op::Call(call) => self.guard_call(side, inst, call)?,
+            Op::Binary { operation, .. } if operation.divides() => {
                 let operands = self.operands(side, inst)?;
                 for (&a, &b) in operands[0].iter().zip(&operands[1]) {
-                    self.needs(side, !b.poison & !traps(operation, a, b).unwrap_or(TRUE))?;
+                    self.needs(side, !b.poison & !traps(*operation, a, b).unwrap_or(TRUE))?;
                 }
             }
-            (Op::Opaque { opcode: "select" | "insertvalue" | "floating-point arithmetic", .. }, _)
-                if subject.details.layouts.contains_key(&subject.body[inst].ty)
-                // What the model cannot follow gives a pointer to any object that has escaped.
-                && subject.details.insts[inst].operation.starts_with("insertvalue")
-                    && self.value(side, Value::Inst(inst))?.iter().any(|lane| lane.object.value().is_none()) =>
-            {
-                self.operands(side, inst)?.concat().into_iter().for_each(|lane| self.escape(lane));
-            }
-            (Op::Cast { operation: CastOp::PtrToInt, .. } | Op::Opaque { .. }, _) => {
-                self.operands(side, inst)?.concat().into_iter().for_each(|lane| self.escape(lane));
-            }
             _ => {}
+        }
+        let is_followed = match op {
+            Op::Alloca { .. } | Op::Call(_) => subject.claims(inst).others.is_empty(),
+            _ if !self.is_modelled(side, inst) => false,
+            Op::Gep { steps, .. } => {
+                subject.module.types[subject.body[inst].ty].is_pointer()
+                    && steps.iter().all(|it| it.stride != Stride::Scalable)
+            }
+            Op::Select { flags, .. } => flags.is_empty(),
+            Op::Cast { operation, .. } => {
+                matches!(operation, CastOp::Trunc | CastOp::ZExt | CastOp::SExt | CastOp::IntToPtr)
+            }
+            _ => matches!(op, Op::Binary { .. } | Op::Compare { .. } | Op::ExtractValue { .. }),
+        };
+        // What the model cannot follow gives a pointer to any object that has escaped.
+        if !is_followed {
+            self.operands(side, inst)?.concat().into_iter().for_each(|lane| self.escape(lane));
         }
         Ok(())
     }

@@ -1,8 +1,6 @@
-//! Types and constants as lists of scalars, which `validate` needs and the IR leaves out.
+//! Types and constants as lists of scalars, from which a program fills in the details of a `seq::Subject`.
 #![allow(unsafe_code)]
 
-use llvm_sys::LLVMLinkage::{LLVMInternalLinkage, LLVMPrivateLinkage};
-use llvm_sys::LLVMOpcode::{LLVMAtomicCmpXchg, LLVMAtomicRMW, LLVMGetElementPtr, LLVMLoad, LLVMStore};
 use llvm_sys::LLVMTypeKind::*;
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
@@ -10,13 +8,14 @@ use llvm_sys::target::*;
 use seqopt_ir::{ConstId, TypeId};
 use seqopt_llvm::{Format, Handles, layout, raw};
 
-use crate::subject::{Lane, Layout, Literal};
+use super::subject::Literal;
+use crate::layout::{Lane, Layout};
 
 /// A type with more scalars than this, or nested deeper, has no layout.
 const MAX_LANES: usize = 128;
 const MAX_DEPTH: u32 = 8;
 
-/// What the validator reads from LLVM beside the IR.
+/// What LLVM knows beside the passes' IR.
 pub trait Lanes {
     /// The module as LLVM prints it.
     fn text(&self) -> String;
@@ -24,8 +23,6 @@ pub trait Lanes {
     fn pointer_bits(&self) -> u32;
     /// For each variable that states no alignment, the one that LLVM gives it if this definition is the one linked.
     fn preferred_alignments(&self) -> Vec<Option<u64>>;
-    /// For each variable, whether it is internal and its address is used only to access it.
-    fn unexposed_variables(&self) -> Vec<bool>;
     fn lanes_of_type(&self, ty: TypeId) -> Option<Layout>;
     /// None for a constant whose type has no layout, and for an expression of a vector type.
     fn lanes_of_constant(&self, constant: ConstId) -> Option<Vec<Literal>>;
@@ -52,12 +49,6 @@ impl Lanes for Handles<'_> {
         std::iter::successors(raw::non_null(first), next).map(preferred).collect()
     }
 
-    fn unexposed_variables(&self) -> Vec<bool> {
-        let is_internal =
-            |global| matches!(unsafe { LLVMGetLinkage(global) }, LLVMInternalLinkage | LLVMPrivateLinkage);
-        raw::globals(self.loaded().raw()).map(|global| is_internal(global) && is_only_accessed(global)).collect()
-    }
-
     fn lanes_of_type(&self, ty: TypeId) -> Option<Layout> {
         type_layout(unsafe { LLVMGetModuleDataLayout(self.loaded().raw()) }, self.ty(ty), 0)
     }
@@ -67,28 +58,6 @@ impl Lanes for Handles<'_> {
         unsafe { type_layout(LLVMGetModuleDataLayout(self.loaded().raw()), LLVMTypeOf(constant), 0) }?;
         literals(constant)
     }
-}
-
-fn is_only_accessed(global: LLVMValueRef) -> bool {
-    let mut pending = vec![global];
-    while let Some(pointer) = pending.pop() {
-        for user in raw::users(pointer) {
-            let opcode = match () {
-                _ if !unsafe { LLVMIsAInstruction(user) }.is_null() => unsafe { LLVMGetInstructionOpcode(user) },
-                _ if !unsafe { LLVMIsAConstantExpr(user) }.is_null() => unsafe { LLVMGetConstOpcode(user) },
-                _ => return false,
-            };
-            let only_at =
-                |place| raw::operands(user).enumerate().all(|(index, operand)| operand != pointer || index == place);
-            match opcode {
-                LLVMGetElementPtr => pending.push(user),
-                LLVMLoad | LLVMAtomicRMW | LLVMAtomicCmpXchg if only_at(0) => {}
-                LLVMStore if only_at(1) => {}
-                _ => return false,
-            }
-        }
-    }
-    true
 }
 
 fn element_count(ty: LLVMTypeRef) -> Option<u64> {

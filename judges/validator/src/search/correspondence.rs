@@ -3,9 +3,9 @@
 use std::mem::discriminant;
 
 use cranelift_entity::SecondaryMap;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use super::Subject;
+use crate::subject::Subject;
 
 /// For each of the source's instructions, the target's that corresponds, if that is plain to see.
 pub fn correspondence(subjects: [&Subject; 2]) -> SecondaryMap<InstId, Option<InstId>> {
@@ -15,7 +15,7 @@ pub fn correspondence(subjects: [&Subject; 2]) -> SecondaryMap<InstId, Option<In
         |op| matches!(op, Op::Cast { .. } | Op::Binary { .. }),
         |op| match op {
             Op::Load { access } => !access.is_plain(),
-            Op::Store { .. } | Op::Cast { .. } | Op::Binary { .. } | Op::Phi(_) | Op::Jump => false,
+            Op::Store { .. } | Op::Cast { .. } | Op::Binary { .. } | Op::Phi { .. } | Op::Jump => false,
             _ => true,
         },
     ];

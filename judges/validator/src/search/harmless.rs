@@ -2,10 +2,10 @@
 //! So a difference refutes only if it is of a kind that is listed here.
 
 use rustc_hash::FxHashSet;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use crate::analysis::{Flow, is_as_strong, is_ordering_assembly};
-use crate::subject::Subject;
+use crate::analysis::{is_as_strong, is_ordering_assembly};
+use crate::subject::{Subject, global_behind};
 
 #[derive(Clone, Copy, PartialEq)]
 struct Atomic {
@@ -22,12 +22,12 @@ struct Atomic {
 fn atomics(subject: &Subject) -> Vec<Atomic> {
     let atomic = |op: &Op| {
         let (ordering, volatile, scoped) = match *op {
-            Op::Fence { ordering, single_thread } => (ordering, false, single_thread),
+            Op::Fence { ordering, scope } => (ordering, false, scope == SyncScope::SingleThread),
             Op::Call(ref call) if is_ordering_assembly(call) => (Ordering::NotAtomic, false, true),
             _ => op
                 .access()
                 .filter(|access| !access.is_plain())
-                .map(|it| (it.ordering, it.volatile, it.single_thread))?,
+                .map(|it| (it.ordering, it.volatile, it.scope == SyncScope::SingleThread))?,
         };
         let failure = if let Op::CmpXchg { failure, .. } = *op { failure } else { ordering };
         let (writes, is_fence) = (op.access().is_some() && !matches!(op, Op::Load { .. }), op.access().is_none());
@@ -111,13 +111,13 @@ fn loads_constant_atomically(subject: &Subject) -> bool {
     let mut seen = FxHashSet::default();
     while let Some(pointer) = pending.pop() {
         match pointer {
-            Value::Constant(id) => match subject.module.constants[id].kind {
-                ConstantKind::Global(global) if subject.module.globals[global].constant => return true,
-                ConstantKind::Offset { base, .. } => pending.push(Value::Constant(base)),
-                _ => {}
-            },
+            Value::Constant(id)
+                if global_behind(subject.module, id).is_some_and(|it| subject.module.globals[it].constant) =>
+            {
+                return true;
+            }
             Value::Inst(inst) if seen.insert(inst) => {
-                if let op @ (Op::Gep { .. } | Op::Phi(_) | Op::Select { .. }) = &subject.body[inst].op {
+                if let op @ (Op::Gep { .. } | Op::Phi { .. } | Op::Select { .. }) = &subject.body[inst].op {
                     op.for_each_operand(|it| pending.push(it));
                 }
             }
@@ -139,14 +139,14 @@ fn silent_places(subject: &Subject) -> Option<Vec<(u32, usize)>> {
         let branches = flow.dominators(block).skip(1).filter(|&it| body.successors(it).len() > 1);
         (flow.blocks[block].depth, branches.count())
     };
-    Some(body.insts().filter(is_silent).filter_map(|inst| body.block_of(inst)).map(place).collect())
+    Some(body.insts().filter(is_silent).map(|inst| place(body.block_of(inst))).collect())
 }
 
 /// Whether the atomics use the same named variables or arguments, in another order.
 fn swaps_pointers(subjects: [&Subject; 2]) -> bool {
     let pointer = |subject: &Subject, access: &Access| match access.pointer {
         Value::Constant(id) if let ConstantKind::Global(global) = subject.module.constants[id].kind => {
-            subject.symbols.globals[global].clone()
+            subject.module.globals[global].symbol.spelling.clone()
         }
         Value::Argument(index) => index.to_string(),
         _ => String::new(),
@@ -161,8 +161,8 @@ fn swaps_pointers(subjects: [&Subject; 2]) -> bool {
 /// Whether the target's tagged loads and stores are among the source's, in the same order.
 pub fn keeps_order(subjects: [&Subject; 2]) -> bool {
     let [mut old, mut new] = subjects.map(|subject| {
-        let tagged = subject.body.insts().filter(|&inst| subject.metadata(inst).is_some_and(|it| it.tbaa.is_some()));
-        tagged.map(|inst| (std::mem::discriminant(&subject.body[inst].op), &subject.details.insts[inst].promises))
+        let tagged = subject.body.insts().filter(|&inst| subject.claims(inst).tag.is_some());
+        tagged.map(|inst| (std::mem::discriminant(&subject.body[inst].op), &subject.details[inst].nodes))
     });
     new.all(|access| old.any(|other| other == access))
 }

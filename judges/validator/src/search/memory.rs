@@ -107,13 +107,13 @@ pub enum Change {
 ///
 /// Accesses that are aligned alike meet at few distances, so their bytes share the comparisons of addresses.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Place {
+struct AlignedByte {
     block: Pointer,
     size: u64,
     index: u64,
 }
 
-impl Place {
+impl AlignedByte {
     fn new(start: Pointer, align: u64, offset: u64) -> Self {
         Self { block: start.plus(offset - offset % align), size: align, index: offset % align }
     }
@@ -123,7 +123,7 @@ impl Place {
     }
 }
 
-type Question = (Moment, Place);
+type Question = (Moment, AlignedByte);
 
 pub struct Memory {
     /// The environment chooses this many bytes at once, with one provenance.
@@ -154,11 +154,11 @@ impl Memory {
 
     /// The result means nothing unless `start` is aligned to `align`.
     pub fn cells(&mut self, moment: Moment, start: Pointer, align: u64, size: u64) -> Vec<Cell> {
-        (0..size).map(|offset| self.answer((moment, Place::new(start, align.min(16), offset)))).collect()
+        (0..size).map(|offset| self.answer((moment, AlignedByte::new(start, align.min(16), offset)))).collect()
     }
 
     pub fn cell(&mut self, moment: Moment, at: Pointer) -> Cell {
-        self.answer((moment, Place::new(at, 1, 0)))
+        self.answer((moment, AlignedByte::new(at, 1, 0)))
     }
 
     fn answer(&mut self, question: Question) -> Cell {
@@ -203,7 +203,7 @@ impl Memory {
                 FALSE => old()?,
                 hit => {
                     let origin = Pointer { address: from.address + (at.address - start.address), ..from };
-                    overwritten(old()?, hit, self.known((*before, Place::new(origin, 1, 0)))?.read())
+                    overwritten(old()?, hit, self.known((*before, AlignedByte::new(origin, 1, 0)))?.read())
                 }
             },
             Change::Environment { interference, when, step, ref region, ref exposed } => {
@@ -239,7 +239,7 @@ impl Memory {
         })
     }
 
-    fn initial(&self, place: Place) -> Cell {
+    fn initial(&self, place: AlignedByte) -> Cell {
         let at = place.pointer();
         let mut byte = self.chosen_byte(place, &[], &Region::default());
         for (start, table) in self.tables.iter().filter(|(start, _)| start.object.equals(at.object) != FALSE) {
@@ -256,7 +256,7 @@ impl Memory {
         }
     }
 
-    fn chosen_byte(&self, place: Place, step: &[Term], exposed: &Region) -> Scalar {
+    fn chosen_byte(&self, place: AlignedByte, step: &[Term], exposed: &Region) -> Scalar {
         Scalar {
             bits: self.chosen("contents", place, step, 8),
             object: exposed.provenance(Term::unknown("provenance", &self.word_of(place, step), OBJECT_BITS)),
@@ -266,14 +266,14 @@ impl Memory {
         }
     }
 
-    fn chosen_flag(&self, name: &str, place: Place, step: &[Term]) -> Term {
+    fn chosen_flag(&self, name: &str, place: AlignedByte, step: &[Term]) -> Term {
         self.chosen(name, place, step, 1).is(1)
     }
 
     /// The environment's choice of `width` bits for one byte, cut from its choice for the whole word.
-    fn chosen(&self, name: &str, place: Place, step: &[Term], width: u32) -> Term {
+    fn chosen(&self, name: &str, place: AlignedByte, step: &[Term], width: u32) -> Term {
         let word = Term::unknown(name, &self.word_of(place, step), width * self.word as u32);
-        let Place { block, size, index } = Place::new(place.block, place.size.min(self.word), place.index);
+        let AlignedByte { block, size, index } = AlignedByte::new(place.block, place.size.min(self.word), place.index);
         let (mut chunk, mut bytes) = (word, self.word as u32);
         while u64::from(bytes) > size {
             bytes /= 2;
@@ -283,8 +283,8 @@ impl Memory {
         chunk.extract(index as u32 * width, width)
     }
 
-    fn word_of(&self, place: Place, step: &[Term]) -> Vec<Term> {
-        let Pointer { object, address } = Place::new(place.block, place.size.min(self.word), place.index).block;
+    fn word_of(&self, place: AlignedByte, step: &[Term]) -> Vec<Term> {
+        let Pointer { object, address } = AlignedByte::new(place.block, place.size.min(self.word), place.index).block;
         let word = address.extract(self.word.ilog2(), address.width() - self.word.ilog2());
         step.iter().copied().chain([object, word]).collect()
     }

@@ -2,21 +2,24 @@
 
 use std::time::Instant;
 
-use seqopt_ir::{Attribute, InstId, Op};
+use seqopt_judges_ir::{Attribute, InstId, Op};
 
 use super::loops::Loops;
 use super::machine::{Exhausted, Machine};
 use super::refinement::{Comparison, compare};
+use super::story;
 use super::trace::{Action, Run};
 use super::world::{Encoding, Goal, Leeway, World};
-use super::{Counterexample, Options, Subject, Verdict, story};
-use crate::analysis::Looseness;
+use crate::analysis::UndefFlow;
+use crate::settings::Options;
 use crate::smt::{Answer, Assignment, SolverError, Term, solve};
+use crate::subject::Subject;
+use crate::verdict::{Counterexample, Verdict};
 
 /// The share of the time that the first attempt at a proof may take.
 const FIRST_PROOF_SHARE: f64 = 0.6;
 
-enum Outcome {
+enum QueryResult {
     NoViolation,
     Refuted((Counterexample, Vec<InstId>)),
     /// A run was cut short, so no other proof can succeed either.
@@ -47,12 +50,6 @@ impl From<Verdict> for Found {
     }
 }
 
-/// Decides whether `target` refines `source`, with loops unrolled, and traces that must match to the letter.
-pub fn validate(source: &Subject, target: &Subject, options: &Options) -> Result<Verdict, SolverError> {
-    let leeway = Leeway { strict: true, may_prove: true, ..Leeway::default() };
-    Ok(search([source, target], options, &leeway, Instant::now() + options.timeout)?.verdict)
-}
-
 pub fn search(
     subjects @ [source, target]: [&Subject; 2],
     options: &Options,
@@ -64,7 +61,7 @@ pub fn search(
         Ok(search) => search,
         Err(reason) => return Ok(Verdict::Undecided(reason).into()),
     };
-    let doubles = Looseness::of(target).doubles_any_argument();
+    let doubles = UndefFlow::of(target).doubles_any_argument();
     let refuted = |(counterexample, run)| Ok(Found { verdict: Verdict::Invalid(counterexample), run });
     let unroll = options.unroll;
     let proof = |lockstep, every_freeze_chooses| Encoding {
@@ -85,11 +82,11 @@ pub fn search(
         .chain(freezes.then(|| proof(false, false)))
         .filter(|_| leeway.may_prove);
     let mut outcome = if leeway.may_prove {
-        Outcome::OutOfStep
+        QueryResult::OutOfStep
     } else {
-        Outcome::Incomplete("no counterexample was found".to_owned())
+        QueryResult::Incomplete("no counterexample was found".to_owned())
     };
-    while matches!(outcome, Outcome::OutOfStep)
+    while matches!(outcome, QueryResult::OutOfStep)
         && let Some(encoding) = proofs.next()
     {
         outcome = search.ask(encoding, start + deadline.saturating_duration_since(start).mul_f64(FIRST_PROOF_SHARE))?;
@@ -105,50 +102,53 @@ pub fn search(
         unroll,
     };
     // Most faults show within two turns of a loop, where they are cheaper to find and shorter to tell.
-    let shallow = (unroll > 1 && search.loops.iter().any(|loops| !loops.blocks.is_empty())).then_some(1);
-    for unroll in shallow.into_iter().chain([unroll]).filter(|_| !matches!(outcome, Outcome::NoViolation)) {
+    let shallow = (unroll > 1 && search.loops.iter().any(Loops::any)).then_some(1);
+    for unroll in shallow.into_iter().chain([unroll]).filter(|_| !matches!(outcome, QueryResult::NoViolation)) {
         match search.ask(Encoding { unroll, ..refutation(false) }, deadline)? {
-            Outcome::Refuted(story) => return refuted(story),
-            Outcome::Unanswered(reason) => return Ok(Verdict::Undecided(reason).into()),
+            QueryResult::Refuted(story) => return refuted(story),
+            QueryResult::Unanswered(reason) => return Ok(Verdict::Undecided(reason).into()),
             _ => {}
         }
     }
     if doubles
         && !leeway.defined_inputs
-        && !matches!(outcome, Outcome::NoViolation)
-        && let Outcome::Refuted(story) =
+        && !matches!(outcome, QueryResult::NoViolation)
+        && let QueryResult::Refuted(story) =
             search.ask(Encoding { undef_arguments: true, ..refutation(false) }, deadline)?
     {
         return refuted(story);
     }
-    while matches!(outcome, Outcome::Suspect(_) | Outcome::Unanswered(_))
+    while matches!(outcome, QueryResult::Suspect(_) | QueryResult::Unanswered(_))
         && let Some(encoding) = proofs.next()
     {
         match search.ask(encoding, deadline)? {
-            Outcome::Unanswered(_) => {}
+            QueryResult::Unanswered(_) => {}
             better => outcome = better,
         }
     }
     if has(|op| matches!(op, Op::Load { access } if access.is_plain())) {
         // Lockstep cannot refute, but it can cheaply show that there is nothing to find.
-        let proved = matches!(outcome, Outcome::NoViolation);
+        let proved = matches!(outcome, QueryResult::NoViolation);
         let clear = proved
-            && matches!(search.ask(Encoding { lockstep: true, ..refutation(true) }, deadline)?, Outcome::NoViolation);
-        match if clear { Outcome::NoViolation } else { search.ask(refutation(true), deadline)? } {
-            Outcome::Refuted(story) => return refuted(story),
-            Outcome::Unanswered(reason) if proved => return Ok(Verdict::Undecided(reason).into()),
+            && matches!(
+                search.ask(Encoding { lockstep: true, ..refutation(true) }, deadline)?,
+                QueryResult::NoViolation
+            );
+        match if clear { QueryResult::NoViolation } else { search.ask(refutation(true), deadline)? } {
+            QueryResult::Refuted(story) => return refuted(story),
+            QueryResult::Unanswered(reason) if proved => return Ok(Verdict::Undecided(reason).into()),
             _ => {}
         }
     }
-    Ok(Found::from(match (outcome, source.details.interface.conflict(&target.details.interface)) {
-        (Outcome::Incomplete(reason) | Outcome::Suspect(reason) | Outcome::Unanswered(reason), _) => {
+    Ok(Found::from(match (outcome, source.interface.conflict(&target.interface)) {
+        (QueryResult::Incomplete(reason) | QueryResult::Suspect(reason) | QueryResult::Unanswered(reason), _) => {
             Verdict::Undecided(reason)
         }
-        (Outcome::NoViolation, None) => Verdict::Valid,
-        (Outcome::NoViolation, Some(word)) => {
-            Verdict::Undecided(format!("not modelled: the change of `{word}` on the function"))
+        (QueryResult::NoViolation, None) => Verdict::Valid,
+        (QueryResult::NoViolation, Some(word)) => {
+            Verdict::Undecided(format!("not modelled: the change of {word} on the function"))
         }
-        (Outcome::Refuted(_) | Outcome::OutOfStep, _) => {
+        (QueryResult::Refuted(_) | QueryResult::OutOfStep, _) => {
             unreachable!("the last proof is not in lockstep, and none refutes")
         }
     }))
@@ -160,15 +160,13 @@ pub fn beyond_model(subjects: [&Subject; 2]) -> Result<(), String> {
     if source.signature() != target.signature() {
         return Err("the two functions have different types".to_owned());
     }
-    let beyond = [
-        (Attribute::NullPointerIsValid, "null_pointer_is_valid"),
-        (Attribute::PresplitCoroutine, "presplitcoroutine"),
-        (Attribute::Naked, "naked"),
-    ];
-    if let Some((_, name)) = beyond.iter().find(|&&(attribute, _)| source.has(attribute) || target.has(attribute)) {
+    let beyond = [Attribute::NullPointerIsValid, Attribute::PresplitCoroutine, Attribute::Naked];
+    if let Some(name) =
+        beyond.iter().find(|&it| source.has(it.clone()) || target.has(it.clone())).and_then(Attribute::keyword)
+    {
         return Err(format!("not modelled: the attribute {name}"));
     }
-    if ![32, 64].contains(&source.details.pointer_bits) {
+    if ![32, 64].contains(&source.pointer_bits()) {
         return Err("not modelled: pointers that are not plain 32-bit or 64-bit addresses".to_owned());
     }
     Ok(())
@@ -183,18 +181,18 @@ impl<'a> Search<'a> {
         Ok(Self { subjects, loops: [loops(source)?, loops(target)?], options, leeway })
     }
 
-    fn ask(&self, encoding: Encoding, deadline: Instant) -> Result<Outcome, SolverError> {
-        let timed_out = || Outcome::Unanswered(format!("timed out after {} s", self.options.timeout.as_secs_f64()));
+    fn ask(&self, encoding: Encoding, deadline: Instant) -> Result<QueryResult, SolverError> {
+        let timed_out = || QueryResult::Unanswered(format!("timed out after {} s", self.options.timeout.as_secs_f64()));
         let mut world = World::new(self.subjects, self.options, self.leeway, encoding, deadline);
         let [source, target] = match self.run_both(&mut world) {
             Ok(runs) => runs,
             Err(Exhausted::Time) => return Ok(timed_out()),
-            Err(Exhausted::Space) => return Ok(Outcome::Unanswered("too large once unrolled".to_owned())),
+            Err(Exhausted::Space) => return Ok(QueryResult::Unanswered("too large once unrolled".to_owned())),
         };
         if encoding.lockstep
             && !source.events().map(|event| &event.action).eq(target.events().map(|event| &event.action))
         {
-            return Ok(Outcome::OutOfStep);
+            return Ok(QueryResult::OutOfStep);
         }
         let comparison = compare(&mut world, self.subjects, &source, &target);
         world.doubt(source.chooses & target.freezes_in_vain, "which freeze answers which");
@@ -213,10 +211,10 @@ impl<'a> Search<'a> {
             }
         }
         Ok(match solve(&self.options.solver, formula, deadline)? {
-            Answer::Unsatisfiable => Outcome::NoViolation,
+            Answer::Unsatisfiable => QueryResult::NoViolation,
             Answer::TimedOut => timed_out(),
-            Answer::Failed(reason) => Outcome::Unanswered(reason),
-            Answer::Satisfiable(_) if encoding.lockstep && !world.proving() => Outcome::OutOfStep,
+            Answer::Failed(reason) => QueryResult::Unanswered(reason),
+            Answer::Satisfiable(_) if encoding.lockstep && !world.proving() => QueryResult::OutOfStep,
             Answer::Satisfiable(mut assignment) => {
                 // A counterexample is more telling if it needs no poison from outside.
                 let tame = formula & world.memory.tame;
@@ -242,15 +240,15 @@ impl<'a> Search<'a> {
         runs: [&Run; 2],
         comparison: &Comparison,
         mut assignment: Assignment,
-    ) -> Outcome {
+    ) -> QueryResult {
         if !world.proving() {
-            return Outcome::Refuted(story::tell(&mut world, self.subjects, runs, comparison, assignment));
+            return QueryResult::Refuted(story::tell(&mut world, self.subjects, runs, comparison, assignment));
         }
         for event in runs.iter().flat_map(|run| run.events()) {
             if let Action::Stop(reason) = &event.action
                 && assignment.holds(event.guard)
             {
-                return Outcome::Incomplete(reason.clone());
+                return QueryResult::Incomplete(reason.clone());
             }
         }
         let mut subjects: Vec<&str> = Vec::new();
@@ -263,6 +261,9 @@ impl<'a> Search<'a> {
         if subjects.is_empty() {
             subjects.push("where objects lie, when they are freed, or atomic and plain accesses to one location");
         }
-        Outcome::Suspect(format!("a possible counterexample rests on what is not modelled: {}", subjects.join("; ")))
+        QueryResult::Suspect(format!(
+            "a possible counterexample rests on what is not modelled: {}",
+            subjects.join("; ")
+        ))
     }
 }

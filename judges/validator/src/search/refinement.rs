@@ -4,18 +4,19 @@
 //! hardest for the source. So "for every oracle" needs no quantifier: both run against the same unknown answers.
 //!
 //! A monitor then follows the source with two bits. `parted` says that the traces have differed; only undefined
-//! behaviour before the next acquire can then save the source (BEH-FAILURE). `owed` says that the probe is in the
+//! behaviour before the next acquire can then save the source (BEH-FAILURE). `committed` says that the probe is in the
 //! commitment set R; the source must write it before it acquires, returns or loops for ever (BEH-PARTIAL).
-//! Simple refinement is the case where every event is as final as an acquire and nothing may be owed.
+//! Simple refinement is the case where every event is as final as an acquire and nothing may be committed.
 
 use rustc_hash::FxHashMap;
-use seqopt_ir::InstId;
+use seqopt_judges_ir::InstId;
 
 use super::objects::is_stack;
-use super::trace::{Action, Event, Promise, Run, Step};
+use super::trace::{Action, Event, Promise, Run, TraceEntry};
 use super::world::World;
-use super::{Refinement, Subject};
+use crate::settings::Refinement;
 use crate::smt::{FALSE, Term};
+use crate::subject::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Difference {
@@ -63,14 +64,14 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
     let simple = Term::from(world.options.refinement == Refinement::Simple);
     let candidates: Vec<&Event> = target.events().collect();
     let (mut findings, mut commitments) = (Vec::new(), Vec::new());
-    let (mut violation, mut parted, mut owed, mut alone) = (FALSE, FALSE, FALSE, FALSE);
+    let (mut violation, mut parted, mut committed, mut alone) = (FALSE, FALSE, FALSE, FALSE);
     for step in &source.steps {
         let event = match step {
-            Step::Write(hit) => {
-                owed &= !*hit;
+            TraceEntry::Write(hit) => {
+                committed &= !*hit;
                 continue;
             }
-            Step::Event(event) => event,
+            TraceEntry::Event(event) => event,
         };
         let finding =
             |condition, difference| Finding { condition, inst: event.inst, position: event.position, difference };
@@ -80,7 +81,7 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
             if world.proving() {
                 violation |= event.guard;
             } else if event.action == Action::Spin {
-                let for_ever = event.guard & (owed | (compared & other.visibly_writes_more)) & !event.rewrites;
+                let for_ever = event.guard & (committed | (compared & other.visibly_writes_more)) & !event.rewrites;
                 commitments.push(finding(compared & other.visibly_writes_more, Difference::Written));
                 findings.push(finding(for_ever, Difference::Commitment));
                 violation |= for_ever | (event.guard & parted);
@@ -90,7 +91,7 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
 
         let left_behind = compared & other.partial & other.visibly_writes_more;
         commitments.push(finding(left_behind, Difference::Written));
-        owed |= left_behind;
+        committed |= left_behind;
         alone |= event.guard & other.partial;
         let compared = compared & !other.partial;
 
@@ -100,7 +101,7 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
         let released = (other.releases & other.writes_more, other.releases & event.cell.permitted & other.differs);
         let written = (other.settles | other.observes) & other.writes_more;
         let differences = [
-            (event.guard & due & owed & !freed, Difference::Commitment),
+            (event.guard & due & committed & !freed, Difference::Commitment),
             (compared & !other.matches, Difference::Label),
             (compared & ((other.observes & other.differs) | (simple & released.1)), Difference::Value),
             (compared & (written | (simple & other.visibly_writes_more & !freed)), Difference::Written),
@@ -123,7 +124,7 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
 
         commitments.push(finding(compared & released.1, Difference::Value));
         commitments.push(finding(compared & released.0, Difference::Written));
-        owed |= compared & (released.0 | released.1);
+        committed |= compared & (released.0 | released.1);
     }
     if world.proving() {
         violation |= new_promises(world, subjects[1], source, target);
@@ -157,9 +158,9 @@ fn counterpart(world: &mut World, subjects: [&Subject; 2], event: &Event, candid
             result.partial |= here;
             continue;
         }
-        let [ours, theirs] = [(subjects[0], event), (subjects[1], other)].map(|(it, at)| &it.details.insts[at.inst]);
+        let [ours, theirs] = [(subjects[0], event), (subjects[1], other)].map(|(it, at)| &it.details[at.inst]);
         if let Some(word) = ours.interface.conflict(&theirs.interface).filter(|_| proving) {
-            world.doubt(here & event.guard, format!("the change of `{word}` on a call"));
+            world.doubt(here & event.guard, format!("the change of {word} on a call"));
             continue;
         }
         let operands = other.operands.iter().zip(&event.operands).map(|(theirs, &ours)| theirs.refines(ours, proving));
@@ -195,7 +196,7 @@ fn new_promises(world: &mut World, target_subject: &Subject, source: &Run, targe
         };
         let excused = source.undefined & source.end.at_most(new.position);
         let unfounded = new.path & !excused & !Term::any(candidates.iter().map(repeats));
-        world.doubt(unfounded, format!("what `{}` promises", target_subject.details.insts[new.inst].text));
+        world.doubt(unfounded, format!("what `{}` promises", target_subject.text(new.inst)));
         unfounded
     }))
 }

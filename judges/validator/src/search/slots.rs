@@ -1,10 +1,9 @@
 //! A function's stack slots, and how to pair them with the other function's.
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use crate::subject::{Subject, is_plain_transfer};
+use crate::subject::Subject;
 
 pub struct Slot {
     pub inst: InstId,
@@ -18,15 +17,7 @@ pub struct Slot {
 
 /// The slots of constant size, in order of first escape. That order survives renaming and reordering them.
 pub fn slots(subject: &Subject) -> Vec<Slot> {
-    let body = subject.body;
-    let mut users = SecondaryMap::<InstId, Vec<InstId>>::new();
-    for inst in body.insts() {
-        body[inst].op.for_each_operand(|operand| {
-            if let Value::Inst(operand) = operand {
-                users[operand].push(inst);
-            }
-        });
-    }
+    let (body, users) = (subject.body, subject.body.users());
     let slot = |inst: InstId| {
         let Op::Alloca { size: Some(size), align, .. } = body[inst].op else { return None };
         let (mut escapes, mut starts_dead) = (Vec::new(), false);
@@ -35,7 +26,7 @@ pub fn slots(subject: &Subject) -> Vec<Slot> {
             for &user in &users[pointer] {
                 let calls = |call, prefix| subject.callee_name(call).is_some_and(|name| name.starts_with(prefix));
                 match &body[user].op {
-                    Op::Gep { .. } | Op::Phi(_) | Op::Select { .. } => {
+                    Op::Gep { .. } | Op::Phi { .. } | Op::Select { .. } => {
                         pending.extend(seen.insert(user).then_some(user))
                     }
                     Op::Load { access } if access.is_plain() => {}
@@ -44,7 +35,7 @@ pub fn slots(subject: &Subject) -> Vec<Slot> {
                     Op::Call(call) if calls(call, "llvm.lifetime.") => {
                         starts_dead |= calls(call, "llvm.lifetime.start")
                     }
-                    Op::Call(call) if is_plain_transfer(subject, call) => {}
+                    Op::Call(call) if subject.is_plain_transfer(call) => {}
                     _ => escapes.push(user),
                 }
             }
@@ -58,17 +49,11 @@ pub fn slots(subject: &Subject) -> Vec<Slot> {
 
 /// Whether pairing the slots that escape in order is the only pairing that makes sense.
 pub fn pair_beyond_doubt(source: &Subject, target: &Subject) -> bool {
-    let escaping = |subject: &Subject| -> (Vec<(u64, u64)>, Vec<String>) {
+    let escaping = |subject: &Subject| -> (Vec<(u64, u64)>, Vec<Name>) {
         let slots = slots(subject).into_iter().filter(|slot| slot.first_escape.is_some());
-        slots.map(|slot| ((slot.size, slot.align), name(subject, slot.inst).to_owned())).unzip()
+        slots.map(|slot| ((slot.size, slot.align), subject.body[slot.inst].name.clone())).unzip()
     };
     let ((source_shapes, source_names), (target_shapes, target_names)) = (escaping(source), escaping(target));
-    let named = source_names.iter().all(|name| !name[1..].starts_with(|c: char| c.is_ascii_digit()));
+    let named = source_names.iter().all(|name| matches!(name, Name::Text(_)));
     source_shapes == target_shapes && (source_shapes.len() < 2 || (named && source_names == target_names))
-}
-
-/// The name of an instruction's result.
-pub fn name<'a>(subject: &'a Subject, inst: InstId) -> &'a str {
-    let text = &subject.details.insts[inst].text;
-    text.split_once(" = ").map_or(text, |(name, _)| name)
 }

@@ -1,39 +1,18 @@
 //! Counterexamples, told so that a person can follow them.
 
-use std::fmt;
+use seqopt_judges_ir::InstId;
 
-use seqopt_ir::InstId;
-use serde::Serialize;
-
-use super::Subject;
 use super::memory::Moment;
 use super::refinement::{Comparison, Difference, Finding};
-use super::trace::{Action, Footprint, Line, Outcome, Run};
+use super::trace::{Action, Footprint, Line, LineEffect, Run};
 use super::world::World;
 use crate::smt::{Assignment, Term};
+use crate::subject::Subject;
 use crate::value::{OBJECT_BITS, Pointer, Remnant, Scalar};
+use crate::verdict::{Counterexample, Row};
 
 /// A location longer than this is shown by its first bytes.
 const MAX_SHOWN: u128 = 16;
-
-/// One run of both functions against the same environment.
-#[derive(Clone, Debug, Serialize)]
-pub struct Counterexample {
-    pub arguments: Vec<String>,
-    /// The permission for each location that plain accesses use, and its value.
-    pub start: Vec<String>,
-    pub trace: Vec<Row>,
-    /// Where the traces part, and how.
-    pub parting: String,
-}
-
-/// A step of either function or of both, and what the environment does in it.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Row {
-    pub source: Option<String>,
-    pub target: Option<String>,
-    pub environment: Vec<String>,
-}
 
 #[derive(Clone, Copy)]
 struct Location {
@@ -64,13 +43,13 @@ pub(super) fn tell(
     if teller.world.encoding.undef_arguments {
         teller.undefined = "undef";
     }
-    let arguments = subjects[0].details.arguments.iter().zip(&runs[0].arguments);
-    let arguments = arguments.map(|(name, value)| format!("{name} = {}", teller.lanes(value))).collect();
+    let arguments = subjects[0].function.parameter_names.iter().zip(&runs[0].arguments);
+    let arguments = arguments.map(|(name, value)| format!("%{name} = {}", teller.lanes(value))).collect();
     runs.iter().flat_map(|run| &run.footprints).for_each(|footprint| teller.note_location(footprint));
     let start = teller.locations.clone().iter().map(|location| teller.opening(location)).collect();
 
     let lines = runs.map(|run| teller.executed(run));
-    let races = |line: &&Line| matches!(line.outcome, Outcome::Read { racy, .. } if teller.assignment.holds(racy));
+    let races = |line: &&Line| matches!(line.outcome, LineEffect::Read { racy, .. } if teller.assignment.holds(racy));
     if lines.iter().flatten().any(races) {
         teller.undefined = "undef";
     }
@@ -96,11 +75,7 @@ pub(super) fn tell(
 }
 
 fn ends_a_stretch(line: &Line) -> bool {
-    matches!(line.outcome, Outcome::Event { .. } | Outcome::Undefined(_))
-}
-
-fn text<'a>(subject: &'a Subject, inst: InstId) -> &'a str {
-    &subject.details.insts[inst].text
+    matches!(line.outcome, LineEffect::Event { .. } | LineEffect::Undefined(_))
 }
 
 impl Teller<'_, '_> {
@@ -178,7 +153,7 @@ impl Teller<'_, '_> {
         if !self.world.big_endian {
             cells.reverse();
         }
-        let is_pointer = size * 8 == self.world.pointer_bits.into();
+        let is_pointer = size * 8 == u64::from(self.world.pointer_bits);
         let value = Scalar {
             bits: cells[1..].iter().fold(cells[0].byte.bits, |high, cell| high.concat(cell.byte.bits)),
             object: if is_pointer { cells[0].byte.object } else { Term::bits(0, OBJECT_BITS) },
@@ -210,7 +185,7 @@ impl Teller<'_, '_> {
             for (index, line) in stretches[side].iter().enumerate() {
                 let row = &mut rows[if ends_a_stretch(line) { last } else { index }];
                 *[&mut row.source, &mut row.target][side] = Some(self.line(subjects[side], line));
-                if let Outcome::Event { before, after, .. } = line.outcome {
+                if let LineEffect::Event { before, after, .. } = line.outcome {
                     row.environment = self.environment(before, after);
                 }
             }
@@ -236,37 +211,37 @@ impl Teller<'_, '_> {
 
     fn line(&mut self, subject: &Subject, line: &Line) -> String {
         let outcome = match &line.outcome {
-            Outcome::Read { racy, value } if self.assignment.holds(*racy) => format!("races: {}", self.lanes(value)),
-            Outcome::Read { value, .. } | Outcome::Wrote(value) if !value.is_empty() => self.lanes(value),
-            Outcome::Undefined(_) => "undefined behaviour".to_owned(),
-            Outcome::Event { action: Action::Diverge | Action::Spin, .. } => "loops like this for ever".to_owned(),
-            Outcome::Event { action: Action::Stop(_), .. } => "not followed further".to_owned(),
-            Outcome::Event { result, .. } if !result.is_empty() => self.lanes(result),
-            Outcome::Event { action: Action::Atomic(_), operands, .. } if operands.len() > 1 => {
+            LineEffect::Read { racy, value } if self.assignment.holds(*racy) => format!("races: {}", self.lanes(value)),
+            LineEffect::Read { value, .. } | LineEffect::Wrote(value) if !value.is_empty() => self.lanes(value),
+            LineEffect::Undefined(_) => "undefined behaviour".to_owned(),
+            LineEffect::Event { action: Action::Diverge | Action::Spin, .. } => "loops like this for ever".to_owned(),
+            LineEffect::Event { action: Action::Stop(_), .. } => "not followed further".to_owned(),
+            LineEffect::Event { result, .. } if !result.is_empty() => self.lanes(result),
+            LineEffect::Event { action: Action::Atomic(_), operands, .. } if operands.len() > 1 => {
                 self.lanes(&operands[1..])
             }
-            Outcome::Event { action: Action::Return | Action::Choose | Action::Call(_), operands, .. }
+            LineEffect::Event { action: Action::Return | Action::Choose | Action::Call(_), operands, .. }
                 if !operands.is_empty() =>
             {
                 self.lanes(operands)
             }
-            _ => return text(subject, line.inst).to_owned(),
+            _ => return subject.text(line.inst),
         };
-        format!("{}  ; {outcome}", text(subject, line.inst))
+        format!("{}  ; {outcome}", subject.text(line.inst))
     }
 
     fn deed(&mut self, subject: &Subject, line: Option<&Line>) -> String {
         let Some(line) = line else { return "has ended".to_owned() };
-        let text = text(subject, line.inst);
+        let text = subject.text(line.inst);
         match &line.outcome {
-            Outcome::Undefined(cause) => format!("has undefined behaviour at `{text}`, because {cause}"),
-            Outcome::Event { action: Action::Return, operands, .. } if operands.is_empty() => "returns".to_owned(),
-            Outcome::Event { action: Action::Return, operands, .. } => format!("returns {}", self.lanes(operands)),
-            Outcome::Event { action: Action::Choose, operands, .. } => {
+            LineEffect::Undefined(cause) => format!("has undefined behaviour at `{text}`, because {cause}"),
+            LineEffect::Event { action: Action::Return, operands, .. } if operands.is_empty() => "returns".to_owned(),
+            LineEffect::Event { action: Action::Return, operands, .. } => format!("returns {}", self.lanes(operands)),
+            LineEffect::Event { action: Action::Choose, operands, .. } => {
                 format!("chooses {} at `{text}`", self.lanes(operands))
             }
-            Outcome::Event { action: Action::Diverge | Action::Spin, .. } => "loops for ever".to_owned(),
-            Outcome::Event { operands, .. } if !operands.is_empty() => {
+            LineEffect::Event { action: Action::Diverge | Action::Spin, .. } => "loops for ever".to_owned(),
+            LineEffect::Event { operands, .. } if !operands.is_empty() => {
                 format!("runs `{text}` on {}", self.lanes(operands))
             }
             _ => format!("runs `{text}`"),
@@ -291,13 +266,13 @@ impl Teller<'_, '_> {
         let location = location.unwrap_or(Location { start: probe, length: self.world.size(1) });
         let place = self.place(location.start);
         let mut difference = |finding: &Finding| {
-            let at = text(subjects[0], finding.inst);
+            let at = subjects[0].text(finding.inst);
             if finding.difference != Difference::Value {
                 return format!("Up to `{at}`, the target has written {place} and the source has not.");
             }
             let lines = ends(self.assignment.value(finding.position) as usize);
             let [ours, theirs] = lines.map(|line| match line.map(|line| &line.outcome) {
-                Some(&Outcome::Event { before, .. }) => self.contents(&location, before).2,
+                Some(&LineEffect::Event { before, .. }) => self.contents(&location, before).2,
                 _ => "unknown".to_owned(),
             });
             format!("At `{at}`, {place} holds {ours} in the source and {theirs} in the target.")
@@ -309,25 +284,5 @@ impl Teller<'_, '_> {
             }
             _ => difference(finding),
         }
-    }
-}
-
-impl fmt::Display for Counterexample {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        for (title, items) in [("Arguments", &self.arguments), ("At the start", &self.start)] {
-            if !items.is_empty() {
-                writeln!(out, "  {title}:")?;
-                items.iter().try_for_each(|item| writeln!(out, "    {item}"))?;
-            }
-        }
-        let sources = self.trace.iter().filter_map(|row| row.source.as_deref());
-        let width = sources.map(|text| text.chars().count()).fold("source".len(), usize::max).min(100);
-        writeln!(out, "  Traces:\n    {:width$} | target", "source")?;
-        for row in &self.trace {
-            let [source, target] = [&row.source, &row.target].map(|text| text.as_deref().unwrap_or_default());
-            writeln!(out, "{}", format!("    {source:width$} | {target}").trim_end())?;
-            row.environment.iter().try_for_each(|deed| writeln!(out, "      the environment {deed}"))?;
-        }
-        writeln!(out, "  Where they part:\n    {}", self.parting)
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use cranelift_entity::SecondaryMap;
-use seqopt_ir::InstId;
+use seqopt_judges_ir::InstId;
 
 use super::memory::{Cell, Moment};
 use crate::smt::{FALSE, Term};
@@ -72,7 +72,7 @@ pub struct Event {
     pub rewrites: Term,
 }
 
-pub enum Step {
+pub enum TraceEntry {
     /// Under this condition a plain write hits the probe.
     Write(Term),
     Event(Box<Event>),
@@ -117,10 +117,10 @@ pub struct Promise {
 pub struct Line {
     pub guard: Term,
     pub inst: InstId,
-    pub outcome: Outcome,
+    pub outcome: LineEffect,
 }
 
-pub enum Outcome {
+pub enum LineEffect {
     Read { value: Vec<Scalar>, racy: Term },
     Wrote(Vec<Scalar>),
     Event { action: Action, operands: Vec<Scalar>, result: Vec<Scalar>, before: Moment, after: Moment },
@@ -129,7 +129,7 @@ pub enum Outcome {
 
 pub struct Run {
     pub arguments: Vec<Vec<Scalar>>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<TraceEntry>,
     pub footprints: Vec<Footprint>,
     pub promises: Vec<Promise>,
     pub lines: Vec<Line>,
@@ -150,8 +150,8 @@ pub struct Run {
 impl Run {
     pub fn events(&self) -> impl Iterator<Item = &Event> {
         self.steps.iter().filter_map(|step| match step {
-            Step::Event(event) => Some(&**event),
-            Step::Write(_) => None,
+            TraceEntry::Event(event) => Some(&**event),
+            TraceEntry::Write(_) => None,
         })
     }
 }

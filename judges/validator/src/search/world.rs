@@ -3,15 +3,17 @@
 use std::time::Instant;
 
 use cranelift_entity::SecondaryMap;
-use seqopt_ir::{Attribute, InstId, Op};
+use seqopt_judges_ir::{Attribute, InstId};
 
 use super::correspondence::correspondence;
 use super::harmless;
 use super::memory::Memory;
 use super::objects::Objects;
-use super::{Options, Subject, slots};
+use super::slots;
 use crate::analysis::Leaks;
+use crate::settings::Options;
 use crate::smt::{FALSE, Term};
+use crate::subject::Subject;
 use crate::value::{OBJECT_BITS, Pointer};
 
 /// The two questions err in opposite directions, so that neither verdict rests on what is not modelled.
@@ -94,7 +96,7 @@ impl<'a> World<'a> {
     ) -> Self {
         Term::forget_all();
         let [source, target] = subjects;
-        let pointer_bits = source.details.pointer_bits;
+        let pointer_bits = source.pointer_bits();
         let refuting = encoding.goal == Goal::Refute;
 
         let word = subjects.into_iter().flat_map(pointer_alignments).fold(u64::from(pointer_bits / 8), u64::min);
@@ -108,7 +110,7 @@ impl<'a> World<'a> {
             encoding,
             deadline,
             pointer_bits,
-            big_endian: source.module.big_endian,
+            big_endian: source.module.layout.big_endian,
             objects: Objects::new(pointer_bits, refuting, encoding.lockstep),
             memory: Memory::new(word, !refuting),
             probe: any_byte("probe", pointer_bits),
@@ -147,15 +149,12 @@ pub fn any_byte(name: &str, pointer_bits: u32) -> Pointer {
 /// The alignment of each pointer that the function reads or writes.
 fn pointer_alignments(subject: &Subject) -> impl Iterator<Item = u64> {
     subject.body.insts().filter_map(|inst| subject.body[inst].op.access()).flat_map(|access| {
-        let lanes = subject.details.layouts.get(&access.ty).into_iter().flat_map(|layout| &layout.lanes);
-        lanes.filter(|lane| lane.pointer).map(|lane| 1 << (lane.offset | access.align()).trailing_zeros())
+        let lanes = subject.layouts.get(&access.ty).into_iter().flat_map(|layout| &layout.lanes);
+        lanes.filter(|lane| lane.pointer).map(|lane| 1 << (lane.offset | access.align).trailing_zeros())
     })
 }
 
 fn callees<'a>(subject: &'a Subject) -> impl Iterator<Item = Option<&'a str>> {
-    let calls = subject.body.insts().filter_map(|inst| match &subject.body[inst].op {
-        Op::Call(call) => Some(subject.callee_name(call)),
-        _ => None,
-    });
+    let calls = subject.calls().map(|call| subject.callee_name(call));
     calls.filter(|name| !name.is_some_and(|name| name.starts_with("llvm.")))
 }

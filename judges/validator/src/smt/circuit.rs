@@ -3,7 +3,7 @@
 
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use rustc_hash::FxHashMap;
-use seqopt_ir::BinaryOp;
+use seqopt_judges_ir::BinaryOp;
 
 use super::{Kind, Term};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use seqopt_ir::BinaryOp;
+use seqopt_judges_ir::BinaryOp;
 
 use super::{Kind, Term, mask};
 

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitAndAssign, BitOr, BitOrAssign, Not, Sub};
 
-use seqopt_ir::BinaryOp;
+use seqopt_judges_ir::BinaryOp;
 
 use super::term::{Kind, KnownBits, Node, TABLE, mask};
 use super::{FALSE, TRUE, Term};

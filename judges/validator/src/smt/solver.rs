@@ -9,7 +9,7 @@ use std::time::Instant;
 use rustc_hash::FxHashSet;
 use seqopt_cleanup::children;
 use seqopt_cleanup::temporary::{self, Folder};
-use seqopt_ir::BinaryOp;
+use seqopt_judges_ir::BinaryOp;
 
 use super::term::Kind;
 use super::{Assignment, FALSE, Term};

@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
-use seqopt_ir::BinaryOp;
+use seqopt_judges_ir::BinaryOp;
 
 /// A truth value, which has width 0, or a bit-vector of at most 128 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

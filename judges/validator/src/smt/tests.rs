@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use seqopt_ir::BinaryOp;
+use seqopt_judges_ir::BinaryOp;
 
 use super::{Assignment, Term};
 

@@ -16,12 +16,13 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 use seqopt_llvm::{Format, Loaded};
 
-use self::recording::{Recording, Step};
+use self::recording::{PassStep, Recording};
 pub use self::summary::Summary;
-use self::summary::{Finding, Outcome};
+use self::summary::{Finding, StepVerdict};
 use crate::modules::validate_one;
-use crate::seq::Model;
-use crate::{Grade, Settings};
+use crate::report::Grade;
+use crate::settings::Model;
+use crate::settings::Settings;
 
 /// The search for a counterexample is given up on a function with more instructions, where it would only use up the time.
 const LARGEST_SEARCHED: usize = 120;
@@ -67,24 +68,24 @@ impl Watch {
             .with_style(ProgressStyle::with_template("{elapsed} {wide_bar} {pos}/{len} steps")?)
             .with_finish(ProgressFinish::AndClear);
         progress.enable_steady_tick(Duration::from_millis(200));
-        let judge = |step: &Step| self.judge(step, host).inspect(|_| progress.inc(1));
+        let judge = |step: &PassStep| self.judge(step, host).inspect(|_| progress.inc(1));
         let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build()?;
         let outcomes = pool.install(|| steps.par_iter().with_max_len(1).map(judge).collect::<Result<Vec<_>>>())?;
         Ok((status, Summary::new(steps.iter().map(|step| step.pass.as_str()).zip(outcomes))))
     }
 
-    fn judge(&self, step: &Step, host: &Host) -> Result<Outcome> {
-        let Some([before, after]) = &step.modules else { return Ok(Outcome::NotJudged) };
+    fn judge(&self, step: &PassStep, host: &Host) -> Result<StepVerdict> {
+        let Some([before, after]) = &step.modules else { return Ok(StepVerdict::NotJudged) };
         let (Ok(mut before), Ok(mut after)) = ((host.load)(before), (host.load)(after)) else {
-            return Ok(Outcome::NotJudged);
+            return Ok(StepVerdict::NotJudged);
         };
         let report = validate_one(&mut before, &mut after, &step.function, &self.settings)?;
         let saved = match report.verdict {
-            Grade::Valid => return Ok(if report.unchanged { Outcome::Unchanged } else { Outcome::Valid }),
+            Grade::Valid => return Ok(if report.unchanged { StepVerdict::Unchanged } else { StepVerdict::Valid }),
             Grade::Undecided if !self.keeps_undecided => None,
             _ => Some(self.save(step, [before, after], host)?),
         };
-        Ok(Outcome::Found(Box::new(Finding {
+        Ok(StepVerdict::Found(Box::new(Finding {
             source: step.source.clone(),
             pass: step.pass.clone(),
             function: report,
@@ -93,7 +94,7 @@ impl Watch {
     }
 
     /// The name follows from the contents, so the jobs of a parallel build cannot disturb each other.
-    fn save(&self, step: &Step, mut modules: [Loaded; 2], host: &Host) -> Result<[PathBuf; 2]> {
+    fn save(&self, step: &PassStep, mut modules: [Loaded; 2], host: &Host) -> Result<[PathBuf; 2]> {
         modules.iter_mut().for_each(|module| module.set_source_file_name(&step.source));
         // The first line names the temporary file.
         let texts = modules.map(|module| {

@@ -15,7 +15,7 @@ const RECORDER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/recorder.so"))
 const CLANG: &str = "clang version 22.";
 
 /// One pass's change to one function.
-pub struct Step {
+pub struct PassStep {
     pub source: String,
     pub pass: String,
     pub function: String,
@@ -25,7 +25,7 @@ pub struct Step {
 
 pub struct Recording {
     pub status: ExitStatus,
-    pub steps: Vec<Step>,
+    pub steps: Vec<PassStep>,
 }
 
 impl Recording {
@@ -75,7 +75,7 @@ impl Recording {
     }
 }
 
-fn steps(folder: &Path) -> io::Result<Vec<Step>> {
+fn steps(folder: &Path) -> io::Result<Vec<PassStep>> {
     let mut logs = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     logs.retain(|path| path.extension() == Some("steps".as_ref()));
     logs.sort();
@@ -88,7 +88,7 @@ fn steps(folder: &Path) -> io::Result<Vec<Step>> {
             let [source, pass, function] =
                 [source, pass, function].map(|field| String::from_utf8_lossy(field).into_owned());
             let modules = (!before.is_empty()).then(|| [before, after].map(|name| OsStr::from_bytes(name).into()));
-            steps.push(Step { source, pass, function, modules });
+            steps.push(PassStep { source, pass, function, modules });
         }
     }
     Ok(steps)

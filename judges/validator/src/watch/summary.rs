@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::{FunctionReport, Grade};
+use crate::report::{FunctionReport, Grade};
 
-pub enum Outcome {
+pub enum StepVerdict {
     /// Only names or debug info have changed.
     Unchanged,
     Valid,
@@ -43,19 +43,20 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new<'a>(outcomes: impl Iterator<Item = (&'a str, Outcome)>) -> Self {
+    pub(super) fn new<'a>(outcomes: impl Iterator<Item = (&'a str, StepVerdict)>) -> Self {
         let mut summary = Self::default();
-        for (pass, outcome) in outcomes.filter(|(_, outcome)| !matches!(outcome, Outcome::Unchanged)) {
-            let is_invalid = matches!(&outcome, Outcome::Found(finding) if finding.function.verdict == Grade::Invalid);
+        for (pass, outcome) in outcomes.filter(|(_, outcome)| !matches!(outcome, StepVerdict::Unchanged)) {
+            let is_invalid =
+                matches!(&outcome, StepVerdict::Found(finding) if finding.function.verdict == Grade::Invalid);
             for counts in [&mut summary.total, summary.passes.entry(pass.to_owned()).or_default()] {
                 *match outcome {
-                    Outcome::NotJudged => &mut counts.not_judged,
-                    Outcome::Found(_) if is_invalid => &mut counts.invalid,
-                    Outcome::Found(_) => &mut counts.undecided,
+                    StepVerdict::NotJudged => &mut counts.not_judged,
+                    StepVerdict::Found(_) if is_invalid => &mut counts.invalid,
+                    StepVerdict::Found(_) => &mut counts.undecided,
                     _ => &mut counts.valid,
                 } += 1;
             }
-            if let Outcome::Found(finding) = outcome {
+            if let StepVerdict::Found(finding) = outcome {
                 if is_invalid { &mut summary.invalid } else { &mut summary.undecided }.push(*finding);
             }
         }

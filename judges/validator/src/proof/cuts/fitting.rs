@@ -1,19 +1,21 @@
 //! Checks a later state against an invariant, and notes the guesses that it refutes.
 
 use super::{Guess, Holder, Invariant, held, same_cell, statement};
+use crate::proof::claim_table::ClaimsId;
+use crate::proof::contents::Grain;
 use crate::proof::logic::Effort;
-use crate::proof::memory::{ClaimsId, Grain};
-use crate::proof::state::{SOURCE, State, TARGET};
-use crate::proof::values::{guessed_object, is_wild};
-use crate::proof::{Halt, Prover, Step};
+use crate::proof::state::State;
+use crate::proof::terms::{guessed_object, is_arbitrary};
+use crate::proof::{Halt, Prover, Proving};
+use crate::proof::{SOURCE, TARGET};
 use crate::smt::{FALSE, TRUE};
 use crate::value::Scalar;
 use rustc_hash::FxHashSet;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 impl<'a> Prover<'a> {
     /// Checks the state against the invariant of its cut, if that is open.
-    pub(in crate::proof) fn arrive(&mut self) -> Step<bool> {
+    pub(in crate::proof) fn arrive(&mut self) -> Proving<bool> {
         if !self.cuts.is_entered(self.block(TARGET)) {
             return Ok(false);
         }
@@ -64,7 +66,7 @@ impl<'a> Prover<'a> {
         lessons.escaped.extend(&self.state.escaped);
         lessons.dead.extend(&self.state.dead);
         self.cuts.weakened |= weakened;
-        self.settle_debts().map(|()| true)
+        self.require_obligations().map(|()| true)
     }
 
     /// Keeps the definitions that fit the first state all at once. Each alone may take an `undef` for another value.
@@ -84,12 +86,12 @@ impl<'a> Prover<'a> {
     /// Where a value of the source is `undef` and has no definition, it becomes that of the first to follow it.
     fn resolve_undef(&mut self, first: &State, definitions: &[(Holder, Vec<Guess>)]) {
         for &(leader, _) in definitions.iter().filter(|(it, guesses)| it.side() == SOURCE && guesses.is_empty()) {
-            let Some(old) = held(&self.state, first, leader).filter(|&it| is_wild(it) != FALSE) else { continue };
+            let Some(old) = held(&self.state, first, leader).filter(|&it| is_arbitrary(it) != FALSE) else { continue };
             let follows = |(it, guesses): &&(Holder, Vec<Guess>)| {
                 it.side() == TARGET && guesses.first() == Some(&Guess::Follows(leader))
             };
             if let Some(new) = definitions.iter().find(follows).and_then(|&(it, _)| held(&self.state, first, it)) {
-                self.set(leader, Scalar { poison: old.poison, ..Scalar::pick(is_wild(old), new, old) });
+                self.set(leader, Scalar { poison: old.poison, ..Scalar::pick(is_arbitrary(old), new, old) });
             }
         }
     }
@@ -120,14 +122,14 @@ impl<'a> Prover<'a> {
         // That a value changes after all is far more likely than that only the path's facts keep it.
         let is_likely = self.thorough || (holder.side() == TARGET && guess != Guess::Fixed && effort > Effort::Some);
         let values = values.filter(|(real, assumed)| {
-            is_likely || is_wild(*real) != FALSE || self.sweeper.look_alike(real.bits, assumed.bits)
+            is_likely || is_arbitrary(*real) != FALSE || self.sweeper.look_alike(real.bits, assumed.bits)
         });
         values.is_some_and(|(real, assumed)| self.stands_for(holder, assumed, real, effort))
             && self.logic.proves(kept, effort)
     }
 
-    /// A cycle must take a step of the source, and leave nothing owed.
-    fn check_progress(&mut self, first: &State) -> Step {
+    /// A cycle must take a step of the source, and leave nothing released.
+    fn check_progress(&mut self, first: &State) -> Proving {
         let [source, target] = &self.state.sides;
         let must_end =
             self.code[SOURCE].subject.has(Attribute::MustProgress) || source.progress.stays_in_promising_loop();
@@ -135,7 +137,7 @@ impl<'a> Prover<'a> {
             let mut pairs = self.state.sides[side].pending.iter().zip(&first.sides[side].pending);
             pairs.any(|(new, old)| {
                 new.piece.place != old.piece.place
-                    || new.owed
+                    || new.released
                     || (new.claims != old.claims && old.claims != ClaimsId::default())
                     || (side == TARGET && new.claims != old.claims)
             })
@@ -167,7 +169,7 @@ impl<'a> Prover<'a> {
             (Guess::SameWriter, _) => pieces[0].map(|piece| piece.writer) == pieces[1].map(|piece| piece.writer),
             (Guess::Whole, _) => pieces[0].is_some_and(|piece| piece.grain == Grain::Whole),
             (Guess::Known, [new, _]) => new.is_some_and(|cell| !cell.stale),
-            (Guess::Safe, [Some(new), Some(old)]) => !new.endangered && new.piece == old.piece,
+            (Guess::Safe, [Some(new), Some(old)]) => !new.maybe_hit && new.piece == old.piece,
             (Guess::Held, [Some(new), Some(old)]) => !new.released && new.racy == self.logic.settled(old.racy),
             (Guess::FromInteger, _) => value.is_some_and(|value| value.object == guessed_object(value.bits)),
             (Guess::SameObject, _) => {

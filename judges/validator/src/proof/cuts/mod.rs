@@ -12,14 +12,16 @@ mod widening;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
+use crate::proof::claim_table::ClaimsId;
+use crate::proof::contents::{Cell, Grain, Pending, Piece};
 use crate::proof::logic::{Effort, Path};
-use crate::proof::memory::{Cell, ClaimsId, Grain, Pending, Piece};
-use crate::proof::objects::ObjectId;
-use crate::proof::state::{DeadSlots, Phase, SOURCE, State, TARGET};
-use crate::proof::walk::Role;
-use crate::proof::{Halt, Prover, Step};
+use crate::proof::roles::Role;
+use crate::proof::state::{DeadSlots, Phase, State};
+use crate::proof::terms::ObjectId;
+use crate::proof::{Halt, Prover, Proving};
+use crate::proof::{SOURCE, TARGET};
 use crate::smt::{FALSE, Term};
 use crate::value::Scalar;
 
@@ -66,7 +68,7 @@ enum Guess {
     SameContents,
 }
 
-/// A pending write's object, offset and size, and whether it is blurred, fenced and repeated.
+/// A pending write's object, offset and size, and whether it is clobbered, fenced and repeated.
 type Shape = (Option<u128>, i64, u64, [bool; 3]);
 
 /// The places of both sides, and the shape of their pending writes.
@@ -166,10 +168,9 @@ impl Prover<'_> {
             let (dominators, at) = (code.flow.dominators(block).collect::<FxHashSet<_>>(), &mut self.state.sides[side]);
             let here = (code.flow.ranks[at.at], at.phase == Phase::Unwinding);
             at.values.retain(|&inst, _| {
-                let home = code.subject.body.block_of(inst).filter(|home| dominators.contains(home));
-                let earlier = home.is_some_and(|home| {
-                    home != block || code.flow.ranks[inst] < here.0 || code.roles[inst] == Role::Given
-                });
+                let home = code.subject.body.block_of(inst);
+                let earlier = dominators.contains(&home)
+                    && (home != block || code.flow.ranks[inst] < here.0 || code.roles[inst] == Role::Given);
                 code.roles[inst] != Role::Value && (earlier || (here.1 && inst == at.at))
             });
             at.pending
@@ -181,7 +182,7 @@ impl Prover<'_> {
         }
         let shape = |it: &Pending| {
             let Piece { place, grain, .. } = it.piece;
-            (place.object.value(), place.offset, place.size, [it.blurred, it.fenced, grain == Grain::Repeated])
+            (place.object.value(), place.offset, place.size, [it.clobbered, it.fenced, grain == Grain::Repeated])
         };
         let sides = self.state.sides.each_ref();
         Key {
@@ -192,7 +193,7 @@ impl Prover<'_> {
     }
 
     /// The target stands at a header.
-    pub(super) fn cut(&mut self) -> Step {
+    pub(super) fn cut(&mut self) -> Proving {
         if self.arrive()? {
             return Ok(());
         }
@@ -202,7 +203,7 @@ impl Prover<'_> {
         if *count > MAX_CUTS {
             return Err(Halt::Stuck("the two functions do not go round a loop in step".to_owned()));
         }
-        self.pay_debts(Effort::Connectives);
+        self.discharge_obligations(Effort::Connectives);
         let lessons = self.cuts.lessons.remove(&key).unwrap_or_else(|| self.first_lessons());
         let invariant = self.widen(&lessons);
         self.cuts.lessons.insert(key.clone(), lessons);
@@ -221,7 +222,7 @@ impl Prover<'_> {
         for side in [SOURCE, TARGET].into_iter().filter(|_| !self.thorough && self.loops_alike) {
             let (body, block) = (self.code[side].subject.body, self.block(side));
             for (&inst, lanes) in
-                self.state.sides[side].values.iter().filter(|&(&inst, _)| body.block_of(inst) == Some(block))
+                self.state.sides[side].values.iter().filter(|&(&inst, _)| body.block_of(inst) == block)
             {
                 lessons.refuted.extend((0..lanes.len()).map(|lane| (Holder::Value(side, inst, lane), Guess::Fixed)));
             }

@@ -1,17 +1,18 @@
 //! Makes an invariant of the first state at a cut.
 
 use super::{Guess, Holder, Invariant, Lessons, held, statement};
+use crate::proof::contents::Grain;
 use crate::proof::logic::Effort;
-use crate::proof::memory::Grain;
-use crate::proof::objects::ObjectId;
-use crate::proof::state::{Progress, SOURCE, State, TARGET};
-use crate::proof::values::{guessed_object, is_wild};
-use crate::proof::walk::Role;
-use crate::proof::{Halt, Prover, Step};
+use crate::proof::roles::Role;
+use crate::proof::state::{Progress, State};
+use crate::proof::terms::ObjectId;
+use crate::proof::terms::{guessed_object, is_arbitrary};
+use crate::proof::{Halt, Prover, Proving};
+use crate::proof::{SOURCE, TARGET};
 use crate::smt::{FALSE, TRUE};
 use crate::value::{OBJECT_BITS, Scalar};
 use rustc_hash::FxHashSet;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 use std::collections::BTreeSet;
 
 const MAX_EXPRESSIONS: usize = 400;
@@ -24,7 +25,7 @@ impl<'a> Prover<'a> {
             .values
             .iter()
             .flat_map(|(&inst, lanes)| (0..lanes.len()).map(move |lane| Holder::Value(side, inst, lane)));
-        let exact = (0..at.pending.len()).filter(|&index| !at.pending[index].blurred);
+        let exact = (0..at.pending.len()).filter(|&index| !at.pending[index].clobbered);
         let cells = self.state.cells.iter().filter(|_| side == SOURCE).map(Holder::cell);
         let mut holders: Vec<_> = values.chain(exact.map(|index| Holder::Pending(side, index))).chain(cells).collect();
         holders.sort_unstable();
@@ -58,7 +59,7 @@ impl<'a> Prover<'a> {
     pub(super) fn stands_for(&mut self, holder: Holder, assumed: Scalar, real: Scalar, effort: Effort) -> bool {
         let (new, old) = if holder.side() == SOURCE { (assumed, real) } else { (real, assumed) };
         // Both sides read a cell, so there only poison may be added.
-        !(matches!(holder, Holder::Cell(..)) && real != assumed && is_wild(real) != FALSE)
+        !(matches!(holder, Holder::Cell(..)) && real != assumed && is_arbitrary(real) != FALSE)
             && self.refines(new, old, effort)
     }
 
@@ -80,7 +81,7 @@ impl<'a> Prover<'a> {
             code.flow.loop_of(block).iter().copied().take_while(computes).flat_map(|block| body.insts_of(block));
         let mut inside: Vec<_> = inside.filter(|&inst| matches!(code.roles[inst], Role::Value | Role::Load)).collect();
         // Of two loads of one place, that which claims less gives less poison, and so the stronger guess.
-        inside.sort_by_key(|&inst| self.ledger.statement_count(self.ledger.of[SOURCE][inst]));
+        inside.sort_by_key(|&inst| self.claim_table.statement_count(self.claim_table.of[SOURCE][inst]));
         // A peeled turn gives a loop a second way in, and a phi for each value that was computed before it.
         let before = code.flow.dominators(block).take_while(computes).flat_map(|block| body.insts_of(block));
         let before = before.filter(|&inst| code.roles[inst] == Role::Value && code.flow.ranks[inst] < here);
@@ -95,7 +96,7 @@ impl<'a> Prover<'a> {
         };
         // Where the source starts with `undef`, the target may have taken the only other value.
         let followed =
-            varying.iter().chain(steady.iter().filter(|_| holder.side() == SOURCE && is_wild(value) == TRUE));
+            varying.iter().chain(steady.iter().filter(|_| holder.side() == SOURCE && is_arbitrary(value) == TRUE));
         let followed = followed.filter(|other| {
             !matches!(other, Holder::Cell(..))
                 && held(first, first, **other).is_some_and(|it| it.bits.width() == value.bits.width())
@@ -114,7 +115,7 @@ impl<'a> Prover<'a> {
                 let mut attempts = if holder.side() == TARGET { 6 } else { 0 };
                 for &guess in group.iter().filter(|&&guess| !lessons.refuted.contains(&(holder, guess))) {
                     let Some(other) = self.defined_value(first, holder, guess) else { continue };
-                    let is_open = is_wild(if holder.side() == SOURCE { value } else { other }) == TRUE;
+                    let is_open = is_arbitrary(if holder.side() == SOURCE { value } else { other }) == TRUE;
                     let alike = other.bits == value.bits || (is_open && effort > Effort::Glance);
                     let worth_solving = effort > Effort::Glance
                         && attempts > 0
@@ -139,7 +140,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Turns the current state into one that stands for all that fit the guesses.
-    pub(super) fn widen(&mut self, lessons: &Lessons) -> Step<Invariant> {
+    pub(super) fn widen(&mut self, lessons: &Lessons) -> Proving<Invariant> {
         let hopes = |holder, guess| !lessons.refuted.contains(&(holder, guess));
         let mut names = FxHashSet::default();
         self.state
@@ -210,7 +211,7 @@ impl<'a> Prover<'a> {
             let (old, holder) = (&first.cells[index], Holder::cell(&first.cells[index]));
             let fixed = hopes(holder, Guess::Fixed);
             let writer = if hope(holder, Guess::SameWriter, true) { old.piece.writer } else { self.fresh(OBJECT_BITS) };
-            let (safe, racy) = (hope(holder, Guess::Safe, fixed && !old.endangered), self.fresh(0));
+            let (safe, racy) = (hope(holder, Guess::Safe, fixed && !old.maybe_hit), self.fresh(0));
             let is_held = hope(holder, Guess::Held, !old.released && (fixed || old.racy == FALSE));
             hope(holder, Guess::Known, true);
             let cell = &mut self.state.cells[index];
@@ -222,7 +223,7 @@ impl<'a> Prover<'a> {
                 .collect::<BTreeSet<_>>()
                 .into_iter()
                 .collect();
-            (cell.piece.writer, cell.endangered, cell.released) = (
+            (cell.piece.writer, cell.maybe_hit, cell.released) = (
                 writer,
                 !safe
                     && (fixed
@@ -232,7 +233,7 @@ impl<'a> Prover<'a> {
             );
             cell.racy = if fixed || is_held { old.racy } else { racy };
             if !fixed && cell.piece.grain == Grain::Whole && !hope(holder, Guess::Whole, true) {
-                cell.piece.grain = Grain::Spotty;
+                cell.piece.grain = Grain::Partial;
             }
         }
         self.forget_turns();
@@ -242,8 +243,8 @@ impl<'a> Prover<'a> {
                 let (old, holder) = (first.sides[side].pending[index].piece, Holder::Pending(side, index));
                 let writer = if hope(holder, Guess::SameWriter, true) { old.writer } else { self.fresh(OBJECT_BITS) };
                 let grain = match old.grain {
-                    Grain::Whole | Grain::Spotty if side == TARGET => Grain::Whole,
-                    Grain::Whole if !hope(holder, Guess::Whole, true) => Grain::Spotty,
+                    Grain::Whole | Grain::Partial if side == TARGET => Grain::Whole,
+                    Grain::Whole if !hope(holder, Guess::Whole, true) => Grain::Partial,
                     grain => grain,
                 };
                 let piece = &mut self.state.sides[side].pending[index].piece;
@@ -274,7 +275,7 @@ impl<'a> Prover<'a> {
             self.set(holder, value);
         }
         let wide = State { escaped: self.state.escaped.clone(), ..wide.unwrap_or_else(|| self.snapshot()) };
-        if first.sides[SOURCE].pending.iter().any(|write| write.owed) {
+        if first.sides[SOURCE].pending.iter().any(|write| write.released) {
             self.fail(|_| "the source enters a loop before it overwrites a store that it has released".to_owned())?;
         }
         Ok(Invariant { first, wide, definitions, properties })

@@ -2,26 +2,29 @@
 
 use std::collections::BTreeSet;
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use super::ledger::Witness;
-use super::{Grain, Pending, Piece, Place};
-use crate::analysis::CallAttributes;
+use crate::analysis::orders_earlier_writes;
+use crate::attributes::CallAttributes;
+use crate::layout::Lane;
+use crate::proof::contents::{ByteRange, Cell, Grain, Pending, Piece};
 use crate::proof::logic::Effort;
-use crate::proof::objects::{Class, Object, ObjectId};
-use crate::proof::state::{Debt, Right, SOURCE, TARGET};
-use crate::proof::values::undef;
-use crate::proof::{Prover, Step};
+use crate::proof::objects::{Class, Object};
+use crate::proof::state::Witness;
+use crate::proof::state::{Obligation, Right};
+use crate::proof::terms::ObjectId;
+use crate::proof::terms::undef;
+use crate::proof::{Prover, Proving};
+use crate::proof::{SOURCE, TARGET};
 use crate::smt::{FALSE, Linear, TRUE, Term};
-use crate::subject::Lane;
 use crate::value::{OBJECT_BITS, Scalar, padded};
 
 impl<'a> Prover<'a> {
-    pub(in crate::proof) fn load(&mut self, side: usize) -> Step {
+    pub(in crate::proof) fn load(&mut self, side: usize) -> Proving {
         let inst = self.state.sides[side].at;
         let Op::Load { access } = self.op(side) else { return Err(self.unmodelled(side, inst)) };
         let (pointer, (_, size)) = (self.scalar(side, access.pointer)?, self.memory_layout(side, access.ty)?);
-        self.touch(side, pointer, size, access.align(), Right::Read)?;
+        self.touch(side, pointer, size, access.align, Right::Read)?;
         self.claim_scopes(side, pointer.bits)?;
         let value = self.read_value(side, inst, pointer, access.ty)?;
         let value = self.promised_by_metadata(side, inst, value, pointer.bits)?;
@@ -37,24 +40,24 @@ impl<'a> Prover<'a> {
         size: u64,
         align: u64,
         right: Right,
-    ) -> Step {
-        let place = Place::new(pointer, size);
+    ) -> Proving {
+        let place = ByteRange::new(pointer, size);
         self.needs(side, !pointer.undefined() & pointer.bits.is_aligned(align))?;
         if side == TARGET {
-            self.owe(Debt::Access(place, right));
+            self.oblige(Obligation::Access(place, right));
             return Ok(());
         }
         let fact = self.validity(place, right);
         let (witness, inside) =
             (Witness { place, fact, epoch: self.state.epoch, right }, self.is_inside(place.object, pointer.bits));
-        let known = self.ledger.witnesses.entry(place.base).or_default();
+        let known = self.witnesses.entry(place.base).or_default();
         known.extend((!known.iter().rev().take(64).any(|it| *it == witness)).then_some(witness));
         self.assume(fact & inside & !pointer.bits.is(0))?;
-        self.pay_debts(Effort::Glance);
+        self.discharge_obligations(Effort::Glance);
         Ok(())
     }
 
-    fn validity(&self, place: Place, right: Right) -> Term {
+    fn validity(&self, place: ByteRange, right: Right) -> Term {
         Term::unknown(
             ["dereferenceable", "readable", "writable"][right as usize],
             &[place.address(), place.object, Term::constant(place.size, 64), self.state.epoch],
@@ -62,26 +65,28 @@ impl<'a> Prover<'a> {
         )
     }
 
-    pub(in crate::proof) fn owe(&mut self, debt: Debt) {
-        if !self.is_paid(debt, Effort::Glance) && !self.state.debts.iter().any(|(known, _)| *known == debt) {
-            self.state.debts.push((debt, self.state.sides[TARGET].at));
+    pub(in crate::proof) fn oblige(&mut self, obligation: Obligation) {
+        if !self.is_discharged(obligation, Effort::Glance)
+            && !self.state.obligations.iter().any(|(known, _)| *known == obligation)
+        {
+            self.state.obligations.push((obligation, self.state.sides[TARGET].at));
         }
     }
 
-    pub(in crate::proof) fn pay_debts(&mut self, effort: Effort) {
-        let mut debts = std::mem::take(&mut self.state.debts);
-        debts.retain(|&(debt, _)| !self.is_paid(debt, effort));
-        self.state.debts = debts;
+    pub(in crate::proof) fn discharge_obligations(&mut self, effort: Effort) {
+        let mut obligations = std::mem::take(&mut self.state.obligations);
+        obligations.retain(|&(obligation, _)| !self.is_discharged(obligation, effort));
+        self.state.obligations = obligations;
     }
 
-    /// Notes a failure if a debt is left.
-    pub(in crate::proof) fn settle_debts(&mut self) -> Step {
-        for (debt, inst) in std::mem::take(&mut self.state.debts) {
-            if self.counts() && !self.is_paid(debt, Effort::Full) {
-                let fault = match debt {
-                    Debt::Holds(_) => "have undefined behaviour",
-                    Debt::Access(_, Right::Write) => "write where the source does not",
-                    Debt::Access(..) => "read memory that is not valid",
+    /// Notes a failure if an obligation is left.
+    pub(in crate::proof) fn require_obligations(&mut self) -> Proving {
+        for (obligation, inst) in std::mem::take(&mut self.state.obligations) {
+            if self.counts() && !self.is_discharged(obligation, Effort::Full) {
+                let fault = match obligation {
+                    Obligation::Holds(_) => "have undefined behaviour",
+                    Obligation::Access(_, Right::Write) => "write where the source does not",
+                    Obligation::Access(..) => "read memory that is not valid",
                 };
                 self.fail(|this| format!("the target's `{}` may {fault}", this.text(TARGET, inst)))?;
             }
@@ -89,14 +94,14 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    fn is_paid(&mut self, debt: Debt, effort: Effort) -> bool {
-        let (place, right) = match debt {
-            Debt::Holds(condition) => return self.logic.proves(condition, effort),
-            Debt::Access(place, Right::Read) if self.may_read(place.object) => (place, Right::Dereference),
-            Debt::Access(place, right) => (place, right),
+    fn is_discharged(&mut self, obligation: Obligation, effort: Effort) -> bool {
+        let (place, right) = match obligation {
+            Obligation::Holds(condition) => return self.logic.proves(condition, effort),
+            Obligation::Access(place, Right::Read) if self.may_read(place.object) => (place, Right::Dereference),
+            Obligation::Access(place, right) => (place, right),
         };
         let mut gaps = vec![place];
-        let witnesses = self.ledger.witnesses.get(&place.base).into_iter().flatten().rev();
+        let witnesses = self.witnesses.get(&place.base).into_iter().flatten().rev();
         let valid = witnesses
             .filter(|it| it.right >= right && it.epoch == self.state.epoch && it.place.overlap(place).is_some());
         let accessed =
@@ -104,7 +109,7 @@ impl<'a> Prover<'a> {
         let written = self.state.sides[SOURCE]
             .pending
             .iter()
-            .filter(|it| !it.owed && !it.blurred && it.piece.place.object == place.object);
+            .filter(|it| !it.released && !it.clobbered && it.piece.place.object == place.object);
         for known in written.map(|it| it.piece.place).chain(accessed) {
             gaps = gaps.into_iter().flat_map(|gap| gap.without(known)).collect();
             if gaps.is_empty() {
@@ -117,7 +122,7 @@ impl<'a> Prover<'a> {
             || (effort == Effort::Full && self.is_accessed_as_spelt_otherwise(place, right))
     }
 
-    fn has_right(&self, place: Place, right: Right) -> Term {
+    fn has_right(&self, place: ByteRange, right: Right) -> Term {
         Term::any(
             [Right::Dereference, Right::Read, Right::Write]
                 .into_iter()
@@ -126,10 +131,11 @@ impl<'a> Prover<'a> {
         )
     }
 
-    fn is_accessed_as_spelt_otherwise(&mut self, place: Place, right: Right) -> bool {
+    fn is_accessed_as_spelt_otherwise(&mut self, place: ByteRange, right: Right) -> bool {
         let cells = self.state.cells.iter().rev().filter(|cell| cell.used[SOURCE]).map(|cell| cell.piece.place);
         let alike = cells.filter(|it| it.size == place.size && it.base != place.base);
-        let mut candidates: Vec<Place> = alike.filter(|&it| self.logic.is_plain(self.has_right(it, right))).collect();
+        let mut candidates: Vec<ByteRange> =
+            alike.filter(|&it| self.logic.is_plain(self.has_right(it, right))).collect();
         candidates.retain(|it| self.may_share_object(it.object, place.object));
         candidates.sort_by_cached_key(|it| !self.sweeper.look_alike(it.address(), place.address()));
         candidates.into_iter().take(3).any(|it| {
@@ -141,13 +147,8 @@ impl<'a> Prover<'a> {
     /// Whether the target's attributes let it read the object.
     fn may_read(&mut self, object: Term) -> bool {
         let subject = self.code[TARGET].subject;
-        let memory = subject.module.attributes[subject.function.attributes.function].memory;
-        let is_open = |index| {
-            subject
-                .parameter(index)
-                .flags
-                .is_disjoint(Attribute::ReadNone | Attribute::WriteOnly | Attribute::Initializes)
-        };
+        let memory = subject.memory();
+        let is_open = |index| !subject.parameter(index).bars(Use::Read) && !subject.parameter(index).initializes();
         self.objects.behind(object).into_iter().all(|id| match self.objects[id] {
             Object { class: Class::Slot { .. } | Class::Immutable | Class::Nothing, .. } => true,
             Object { parameter: Some(index), .. } => {
@@ -158,32 +159,32 @@ impl<'a> Prover<'a> {
     }
 
     /// When the target has a right that the source does not show.
-    fn is_free_to_access(&mut self, place: Place, right: Right) -> Term {
+    fn is_free_to_access(&mut self, place: ByteRange, right: Right) -> Term {
         let (subject, ids) = (self.code[TARGET].subject, self.objects.behind(place.object));
-        let memory = subject.module.attributes[subject.function.attributes.function].memory;
+        let memory = subject.memory();
         // A slot may yet be published by a relaxed write, which orders only the writes before an earlier release.
         let may_be_fenced = right == Right::Write
             && self.state.epoch.value().is_none()
-            && self.code[SOURCE].subject.ops().any(crate::proof::orders_earlier_writes);
+            && self.code[SOURCE].subject.ops().any(orders_earlier_writes);
         let within = |id: ObjectId| {
             let (object, unshared) = (self.objects[id], !self.state.escaped.contains(&id));
             let is_writable = match (object.class, object.parameter.map(|index| subject.parameter(index))) {
-                (Class::Slot { lone }, _) => unshared && (lone || !may_be_fenced),
+                (Class::Slot { unpaired }, _) => unshared && (unpaired || !may_be_fenced),
                 (Class::Unique { frozen: false }, Some(parameter)) => {
-                    let allowed = !parameter.has(Attribute::ReadNone)
-                        && memory.is_none_or(|it| it.arguments.contains(Use::Write));
+                    let allowed =
+                        !parameter.bars(Use::Write) && memory.is_none_or(|it| it.arguments.contains(Use::Write));
                     unshared
                         && allowed
                         && object
                             .parameter
-                            .is_some_and(|it| self.code[SOURCE].subject.parameter(it).unmodelled.contains(&"writable"))
+                            .is_some_and(|it| self.code[SOURCE].subject.parameter(it).has(Attribute::Writable))
                 }
                 _ => false,
             };
             let at_entry = object.parameter.filter(|_| self.state.epoch.value().is_some()).and_then(|index| {
                 Some((
                     self.code[SOURCE].arguments.get(index)?[0].bits,
-                    self.code[SOURCE].subject.parameter(index).dereferenceable,
+                    self.code[SOURCE].subject.parameter(index).dereferenceable(),
                 ))
             });
             let extent = object
@@ -200,7 +201,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Where the current write goes, and how many bytes it covers.
-    fn destination(&mut self, side: usize) -> Step<(Scalar, u64)> {
+    fn destination(&mut self, side: usize) -> Proving<(Scalar, u64)> {
         match self.op(side) {
             Op::Store { access, .. } => {
                 Ok((self.scalar(side, access.pointer)?, self.memory_layout(side, access.ty)?.1))
@@ -221,20 +222,20 @@ impl<'a> Prover<'a> {
         }
     }
 
-    pub(in crate::proof) fn writes_lone_slot(&mut self, side: usize) -> Step<bool> {
+    pub(in crate::proof) fn writes_unpaired_slot(&mut self, side: usize) -> Proving<bool> {
         let (pointer, _) = self.destination(side)?;
-        Ok(self.is_lone(pointer.object))
+        Ok(self.is_unpaired(pointer.object))
     }
 
     /// Whether the target's write goes where the source has one pending.
-    pub(in crate::proof) fn target_catches_up(&mut self) -> Step<bool> {
+    pub(in crate::proof) fn target_catches_up(&mut self) -> Proving<bool> {
         let (pointer, size) = self.destination(TARGET)?;
-        let place = Place::new(pointer, size);
+        let place = ByteRange::new(pointer, size);
         Ok(self.state.sides[SOURCE].pending.iter().any(|write| write.piece.place.overlap(place).is_some()))
     }
 
     /// Runs both writes, if they go to the same place.
-    pub(in crate::proof) fn write_together(&mut self) -> Step<bool> {
+    pub(in crate::proof) fn write_together(&mut self) -> Proving<bool> {
         let [(old, old_size), (new, new_size)] = [self.destination(SOURCE)?, self.destination(TARGET)?];
         let path = self.logic.path;
         let same = old_size == new_size && self.may_share_object(old.object, new.object) && {
@@ -256,7 +257,7 @@ impl<'a> Prover<'a> {
         Ok(same)
     }
 
-    pub(in crate::proof) fn write_alone(&mut self, side: usize) -> Step {
+    pub(in crate::proof) fn write_alone(&mut self, side: usize) -> Proving {
         let (pointer, size) = self.destination(side)?;
         if side == TARGET && self.lifetime_marker(side).is_none() {
             let may_be_dead =
@@ -264,9 +265,9 @@ impl<'a> Prover<'a> {
             self.needs(side, (!may_be_dead).into())?;
         }
         self.write(side, pointer, size)?;
-        if !self.is_lone(pointer.object) {
+        if !self.is_unpaired(pointer.object) {
             self.match_writes(Effort::Some);
-            self.drop_idle_writes(Effort::Glance);
+            self.drop_silent_writes(Effort::Glance);
         }
         Ok(())
     }
@@ -277,11 +278,11 @@ impl<'a> Prover<'a> {
         Some(self.code[side].subject.callee_name(call)?.strip_prefix("llvm.lifetime.")?.starts_with("start"))
     }
 
-    fn write(&mut self, side: usize, pointer: Scalar, size: u64) -> Step {
-        let (inst, place) = (self.state.sides[side].at, Place::new(pointer, size));
-        let (claims, writer) = (self.ledger.of[side][inst], self.fresh(OBJECT_BITS));
+    fn write(&mut self, side: usize, pointer: Scalar, size: u64) -> Proving {
+        let (inst, place) = (self.state.sides[side].at, ByteRange::new(pointer, size));
+        let (claims, writer) = (self.claim_table.of[side][inst], self.fresh(OBJECT_BITS));
         let writer = Term::unknown(&format!("writer {claims:?}"), &[writer], OBJECT_BITS);
-        self.ledger.writers.insert(writer, claims);
+        self.claim_table.writers.insert(writer, claims);
         self.claim_scopes(side, pointer.bits)?;
         let repeated = |value| Piece { place, value, grain: Grain::Repeated, writer };
         let pieces = match (self.op(side), self.lifetime_marker(side)) {
@@ -290,7 +291,7 @@ impl<'a> Prover<'a> {
                 vec![repeated(if starts { undef(8) } else { Scalar::poison(8) })]
             }
             (Op::Store { access, value }, _) => {
-                self.touch_for_writing(side, pointer, size, access.align())?;
+                self.touch_for_writing(side, pointer, size, access.align)?;
                 let (layout, _) = self.memory_layout(side, access.ty)?;
                 let lane = |(lane, value): (&Lane, Scalar)| {
                     let value = Scalar { bits: padded(value.bits), ..value };
@@ -310,8 +311,8 @@ impl<'a> Prover<'a> {
             }
             (Op::Call(call), _) if size > 0 => {
                 let attributes = CallAttributes::new(self.code[side].subject.module, call);
-                let align = |index| attributes.parameter(index).iter().fold(1, |align, set| set.align.max(align));
-                let from = self.arguments(side, inst, call)?[1][0];
+                let align = |index| attributes.parameter(index).align();
+                let from = self.arguments(side, call)?[1][0];
                 self.touch_for_writing(side, pointer, size, align(0))?;
                 self.check_site(side, inst, call, &[pointer, from])?;
                 match self.code[side].subject.callee_name(call).unwrap_or_default() {
@@ -322,21 +323,20 @@ impl<'a> Prover<'a> {
             _ => Vec::new(),
         };
         for piece in pieces.into_iter().filter(|piece| piece.place.size > 0) {
-            self.push(side, Pending { piece, claims, blurred: false, owed: false, fenced: false, author: inst });
+            self.push(side, Pending { piece, claims, clobbered: false, released: false, fenced: false, author: inst });
         }
         self.finish(side, None);
         Ok(())
     }
 
-    fn touch_for_writing(&mut self, side: usize, pointer: Scalar, size: u64, align: u64) -> Step {
+    fn touch_for_writing(&mut self, side: usize, pointer: Scalar, size: u64, align: u64) -> Proving {
         let has_ended =
             self.objects.behind(pointer.object).iter().any(|id| self.state.dead.only_in_target.contains(id));
         self.needs(side, (side == SOURCE || !has_ended).into())?;
         // The source has permission now, so it has had it since the last acquire.
-        let place = Place::new(pointer, size);
-        let covered = |cell: &&super::Cell| {
-            side == SOURCE && !cell.stale && cell.piece.place.overlap(place) == Some(cell.piece.place)
-        };
+        let place = ByteRange::new(pointer, size);
+        let covered =
+            |cell: &&Cell| side == SOURCE && !cell.stale && cell.piece.place.overlap(place) == Some(cell.piece.place);
         self.assume(!Term::any(self.state.cells.iter().filter(covered).map(|cell| cell.racy)))?;
         self.touch(side, pointer, size, align, Right::Write)
     }
@@ -346,12 +346,12 @@ impl<'a> Prover<'a> {
         &mut self,
         side: usize,
         from: Scalar,
-        to: Place,
+        to: ByteRange,
         align: u64,
         apart: bool,
         writer: Term,
-    ) -> Step<Vec<Piece>> {
-        let (inst, origin) = (self.state.sides[side].at, Place::new(from, to.size));
+    ) -> Proving<Vec<Piece>> {
+        let (inst, origin) = (self.state.sides[side].at, ByteRange::new(from, to.size));
         self.touch(side, from, to.size, align, Right::Read)?;
         if apart && self.may_overlap(origin, to) {
             let (distance, width) = (Linear::normal(to.address() - origin.address()), to.base.width());
@@ -360,7 +360,7 @@ impl<'a> Prover<'a> {
         }
         // Claims speak of both ends of a copy.
         self.claim_scopes(side, from.bits)?;
-        let pieces = self.read(side, inst, origin, self.ledger.of[side][inst], 8);
+        let pieces = self.read(side, inst, origin, self.claim_table.of[side][inst], 8);
         let moved = |piece: Piece| Piece {
             place: to.part((piece.place.offset - origin.offset) as u64, piece.place.size),
             writer,
@@ -369,10 +369,10 @@ impl<'a> Prover<'a> {
         Ok(pieces.into_iter().map(moved).collect())
     }
 
-    fn mark_lifetime(&mut self, side: usize, call: &'a Call, pointer: Scalar, starts: bool) -> Step {
+    fn mark_lifetime(&mut self, side: usize, call: &'a Call, pointer: Scalar, starts: bool) -> Proving {
         let inst = self.state.sides[side].at;
         let slot = ObjectId::of(pointer.object).filter(|&id| matches!(self.objects[id].class, Class::Slot { .. }));
-        let acts = !self.arguments(side, inst, call)?[0][0].poison;
+        let acts = !self.arguments(side, call)?[0][0].poison;
         let Some(slot) = slot.filter(|_| acts == TRUE || self.logic.is_plain(acts)) else {
             return Err(self.unmodelled(side, inst));
         };

@@ -1,15 +1,19 @@
 //! What a function reads: its own pending writes, and otherwise the shared memory.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
-use super::{Cell, ClaimsId, Grain, Pending, Piece, Place};
+use crate::layout::{Lane, Layout};
+use crate::proof::TARGET;
+use crate::proof::claim_table::ClaimsId;
+use crate::proof::contents::{ByteRange, Cell, Grain, Pending, Piece};
 use crate::proof::logic::Effort;
-use crate::proof::objects::{Class, ObjectId};
-use crate::proof::state::{Lanes, TARGET};
-use crate::proof::values::{guessed_object, is_wild, undef};
-use crate::proof::{Prover, Step};
+use crate::proof::objects::Class;
+use crate::proof::terms::Lanes;
+use crate::proof::terms::ObjectId;
+use crate::proof::terms::{guessed_object, is_arbitrary, undef};
+use crate::proof::{Prover, Proving};
 use crate::smt::{FALSE, Kind, Linear, TRUE, Term};
-use crate::subject::{Lane, Layout};
+use crate::subject::final_contents;
 use crate::value::{OBJECT_BITS, Scalar, padded};
 
 /// Beyond this many cells the oldest are forgotten.
@@ -20,22 +24,22 @@ const MAX_TABLE: u64 = 64;
 
 impl<'a> Prover<'a> {
     pub(in crate::proof) fn big_endian(&self) -> bool {
-        self.code[0].subject.module.big_endian
+        self.code[0].subject.module.layout.big_endian
     }
 
     /// The layout and the size of a type that an access may have.
-    pub(in crate::proof) fn memory_layout(&self, side: usize, ty: TypeId) -> Step<(&'a Layout, u64)> {
+    pub(in crate::proof) fn memory_layout(&self, side: usize, ty: TypeId) -> Proving<(&'a Layout, u64)> {
         let subject = self.code[side].subject;
-        let layout = subject.details.layouts.get(&ty).filter(|layout| !layout.packed_bits);
+        let layout = subject.layouts.get(&ty).filter(|layout| !layout.packed_bits);
         layout.zip(subject.module.types[ty].size).ok_or_else(|| self.unmodelled(side, self.state.sides[side].at))
     }
 
     /// Whether two places with different bases may share a byte.
-    pub(in crate::proof) fn may_overlap(&mut self, a: Place, b: Place) -> bool {
+    pub(in crate::proof) fn may_overlap(&mut self, a: ByteRange, b: ByteRange) -> bool {
         if a.base == b.base {
             return a.overlap(b).is_some();
         }
-        let too_large = |this: &Self, place: Place, other: Place| {
+        let too_large = |this: &Self, place: ByteRange, other: ByteRange| {
             let object = ObjectId::of(other.object).map(|id| this.objects[id]);
             let exact = object.filter(|it| {
                 matches!(it.class, Class::Slot { .. } | Class::Variable { declared: false, sectioned: false, .. })
@@ -60,9 +64,9 @@ impl<'a> Prover<'a> {
         inst: InstId,
         pointer: Scalar,
         ty: TypeId,
-    ) -> Step<Lanes> {
+    ) -> Proving<Lanes> {
         let (layout, size) = self.memory_layout(side, ty)?;
-        let (place, claims) = (Place::new(pointer, size), self.ledger.of[side][inst]);
+        let (place, claims) = (ByteRange::new(pointer, size), self.claim_table.of[side][inst]);
         let place = self.as_other_side_spells(side, place);
         let lane = |lane: &Lane| {
             let part = place.part(lane.offset, lane.bits.div_ceil(8).into());
@@ -75,7 +79,7 @@ impl<'a> Prover<'a> {
         &mut self,
         side: usize,
         inst: InstId,
-        place: Place,
+        place: ByteRange,
         claims: ClaimsId,
         lane: &Lane,
         depth: u32,
@@ -90,7 +94,7 @@ impl<'a> Prover<'a> {
             })
         {
             let [a, b] = [(a, x), (b, y)].map(|(base, object)| {
-                let arm = Place::new(Scalar { object, ..Scalar::defined(base.plus(place.offset)) }, place.size);
+                let arm = ByteRange::new(Scalar { object, ..Scalar::defined(base.plus(place.offset)) }, place.size);
                 self.read_lane(side, inst, arm, claims, lane, depth - 1)
             });
             return Scalar::pick(condition, a, b);
@@ -103,12 +107,12 @@ impl<'a> Prover<'a> {
             // LLVM leaves open what such a load gives unless a store of the same type wrote it.
             let bits = value.bits.extract(0, lane.bits);
             let foreign = !value.bits.equals(padded(bits)) & Term::unknown("foreign", &[value.bits], 0);
-            value = Scalar { bits: is_wild(value).pick(undef(lane.bits).bits, bits), ..value }
-                .poison_if(foreign & !is_wild(value));
+            value = Scalar { bits: is_arbitrary(value).pick(undef(lane.bits).bits, bits), ..value }
+                .poison_if(foreign & !is_arbitrary(value));
         }
         let is_integer = value.object.is(0);
         let object = match lane.pointer {
-            true if self.objects.behind(value.object).contains(&ObjectId::INTEGER) && is_wild(value) != TRUE => {
+            true if self.objects.behind(value.object).contains(&ObjectId::INTEGER) && is_arbitrary(value) != TRUE => {
                 is_integer.pick(guessed_object(value.bits), value.object)
             }
             true => value.object,
@@ -129,15 +133,15 @@ impl<'a> Prover<'a> {
         let join = |low: Scalar, high: Scalar| {
             [low, high].into_iter().for_each(|part| self.escape(part));
             let bits = high.bits.concat(low.bits);
-            let bits = (is_wild(low) & is_wild(high)).pick(undef(bits.width()).bits, bits);
+            let bits = (is_arbitrary(low) & is_arbitrary(high)).pick(undef(bits.width()).bits, bits);
             Scalar { poison: low.poison | high.poison, undef: low.undef | high.undef, ..Scalar::defined(bits) }
         };
         values.into_iter().reduce(join).expect("a lane has bytes")
     }
 
     /// The place of an access that only the other side has made, if that is provably the same.
-    fn as_other_side_spells(&mut self, side: usize, place: Place) -> Place {
-        let known = |it: Place| it.overlap(place).is_some();
+    fn as_other_side_spells(&mut self, side: usize, place: ByteRange) -> ByteRange {
+        let known = |it: ByteRange| it.overlap(place).is_some();
         if self.state.cells.iter().any(|cell| known(cell.piece.place))
             || self.state.sides[side].pending.iter().any(|it| known(it.piece.place))
         {
@@ -151,7 +155,7 @@ impl<'a> Prover<'a> {
             .filter(|cell| !cell.used[side] && cell.used[1 - side])
             .map(|cell| cell.piece.place);
         let alike = unmatched.filter(|it| it.size == place.size && it.base != place.base);
-        let mut candidates: Vec<Place> =
+        let mut candidates: Vec<ByteRange> =
             alike.filter(|it| it.object == place.object || side == TARGET).take(6).collect();
         candidates.retain(|it| self.may_share_object(it.object, place.object));
         let equal = candidates
@@ -166,23 +170,23 @@ impl<'a> Prover<'a> {
         &mut self,
         side: usize,
         inst: InstId,
-        place: Place,
+        place: ByteRange,
         claims: ClaimsId,
         grain: u64,
     ) -> Vec<Piece> {
         let (mut pieces, mut gaps) = (Vec::new(), vec![place]);
         let pending = self.state.sides[side].pending.clone();
-        for write in pending.iter().filter(|write| !write.blurred) {
+        for write in pending.iter().filter(|write| !write.clobbered) {
             if let Some(part) = place.overlap(write.piece.place) {
                 let mut piece = self.sliced(write.piece, part);
-                piece.value.poison |= self.ledger.spoils(claims, piece.writer);
+                piece.value.poison |= self.claim_table.spoils(claims, piece.writer);
                 pieces.push(piece);
                 gaps = gaps.into_iter().flat_map(|gap| gap.without(part)).collect();
             }
         }
         for gap in gaps {
             let hits: Vec<_> = pending.iter().filter(|write| self.may_overlap(write.piece.place, gap)).collect();
-            if hits.iter().all(|write| self.ledger.rules_out(claims, write.claims)) {
+            if hits.iter().all(|write| self.claim_table.rules_out(claims, write.claims)) {
                 let hazard = Term::any(hits.iter().map(|write| self.hazard(side, write, gap)));
                 let shared = self.read_shared(side, inst, gap, claims, grain);
                 pieces.extend(shared.into_iter().map(|piece| Piece { value: piece.value.poison_if(hazard), ..piece }));
@@ -200,11 +204,11 @@ impl<'a> Prover<'a> {
     }
 
     /// When a load is poison, as it meets a pending write that its claims rule out.
-    fn hazard(&mut self, side: usize, write: &Pending, read: Place) -> Term {
+    fn hazard(&mut self, side: usize, write: &Pending, read: ByteRange) -> Term {
         let written = write.piece.place;
         // The source's poison may be left out. It is needed only to excuse the target's.
         let is_needed = self.state.sides[TARGET].pending.iter().any(|it| it.piece.place == written);
-        if write.blurred || !is_needed {
+        if write.clobbered || !is_needed {
             return if side == TARGET { self.fresh(0) } else { FALSE };
         }
         let [written, read] = [written, read].map(|place| [place.address(), Term::constant(place.size, 64)]);
@@ -212,21 +216,21 @@ impl<'a> Prover<'a> {
     }
 
     /// A part of a pointer is an integer, from which other code may make the pointer again.
-    pub(super) fn sliced(&mut self, piece: Piece, part: Place) -> Piece {
+    pub(super) fn sliced(&mut self, piece: Piece, part: ByteRange) -> Piece {
         if part.size != piece.place.size {
             self.escape(piece.value);
         }
         piece.slice(part, self.big_endian())
     }
 
-    fn unknown_pieces(&mut self, place: Place, grain: u64) -> Vec<Piece> {
+    fn unknown_pieces(&mut self, place: ByteRange, grain: u64) -> Vec<Piece> {
         let piece = |from: u64| {
             let place = place.part(from, grain.min(place.size - from));
-            let (bits, pointer) = (8 * place.size as u32, 8 * place.size == place.base.width().into());
+            let (bits, pointer) = (8 * place.size as u32, 8 * place.size == u64::from(place.base.width()));
             Piece {
                 place,
                 value: self.supplied(&[Lane { offset: 0, bits, pointer }])[0],
-                grain: Grain::Spotty,
+                grain: Grain::Partial,
                 writer: self.fresh(OBJECT_BITS),
             }
         };
@@ -237,7 +241,7 @@ impl<'a> Prover<'a> {
         &mut self,
         side: usize,
         inst: InstId,
-        place: Place,
+        place: ByteRange,
         claims: ClaimsId,
         grain: u64,
     ) -> Vec<Piece> {
@@ -248,15 +252,15 @@ impl<'a> Prover<'a> {
             if cell.racy != FALSE && self.logic.is_plain(!cell.racy) {
                 (cell.racy, cell.stale) = (FALSE, false);
             }
-            if !cell.crossed.iter().all(|&write| self.ledger.rules_out(claims, write)) {
+            if !cell.crossed.iter().all(|&write| self.claim_table.rules_out(claims, write)) {
                 continue;
             }
             if std::mem::take(&mut cell.released) {
                 cell.racy |= self.fresh(0);
             }
-            if cell.piece.grain != Grain::Repeated && std::mem::take(&mut cell.endangered) {
+            if cell.piece.grain != Grain::Repeated && std::mem::take(&mut cell.maybe_hit) {
                 cell.piece.value.poison |= self.fresh(0);
-                cell.piece.grain = Grain::Spotty;
+                cell.piece.grain = Grain::Partial;
             }
             if cell.stale {
                 old = Some(cell).filter(|cell| self.thorough && side == TARGET && cell.piece.place == place);
@@ -288,32 +292,31 @@ impl<'a> Prover<'a> {
 
     pub(in crate::proof) fn remember(&mut self, piece: Piece, racy: Term, used: [bool; 2], author: (usize, InstId)) {
         let cell =
-            Cell { piece, racy, released: false, stale: false, crossed: Vec::new(), endangered: false, used, author };
+            Cell { piece, racy, released: false, stale: false, crossed: Vec::new(), maybe_hit: false, used, author };
         self.state.cells.push(cell);
     }
 
     /// What a load with these claims gives for a part of a cell.
-    pub(super) fn view(&mut self, cell: &Cell, part: Place, claims: ClaimsId) -> Piece {
+    pub(super) fn view(&mut self, cell: &Cell, part: ByteRange, claims: ClaimsId) -> Piece {
         let mut piece = self.sliced(cell.piece, part);
-        let mut lost = cell.piece.on_part(cell.racy | self.ledger.spoils(claims, piece.writer), part);
+        let mut lost = cell.piece.on_part(cell.racy | self.claim_table.spoils(claims, piece.writer), part);
         // One byte stands for all of a fill, so it cannot say which of them a write may have hit.
-        if cell.endangered {
+        if cell.maybe_hit {
             lost |= Term::unknown("hit", &[part.address(), Term::constant(part.size, 64), self.state.contents], 0);
         }
         if lost != FALSE {
-            piece = if part.size <= 16 { Piece { grain: Grain::Spotty, ..piece.spelt_out() } } else { piece };
+            piece = if part.size <= 16 { Piece { grain: Grain::Partial, ..piece.spelt_out() } } else { piece };
             piece.value.poison |= lost;
         }
         piece
     }
 
     /// A lane of a constant whose initialiser is final.
-    fn entry_of_constant(&mut self, place: Place) -> Option<Scalar> {
+    fn entry_of_constant(&mut self, place: ByteRange) -> Option<Scalar> {
         let object = self.objects[ObjectId::of(place.object)?];
         let ((side, global), (start, size)) = (object.global?, object.extent?);
         let module = self.code[side].subject.module;
-        let global = Some(&module.globals[global]).filter(|it| it.constant && it.linkage == Linkage::Exact)?;
-        let (initializer, offset) = (global.initializer?, place.address() - start);
+        let (initializer, offset) = (final_contents(&module.globals[global])?, place.address() - start);
         if let Some(offset) = offset.value() {
             return self.part_of_constant(side, initializer, offset.try_into().ok()?, place.size);
         }
@@ -330,18 +333,16 @@ impl<'a> Prover<'a> {
         let module = self.code[side].subject.module;
         let width = 8 * size as u32;
         loop {
-            let (constant, ty) = (&module.constants[id], module.types[module.constants[id].ty]);
+            let (constant, ty) = (&module.constants[id], &module.types[module.constants[id].ty]);
             let room = ty.size?.checked_sub(offset.checked_add(size)?)?;
             return match &constant.kind {
-                ConstantKind::Aggregate(elements) => {
-                    let &(start, element) =
-                        elements.get(elements.partition_point(|&(start, _)| start <= offset).checked_sub(1)?)?;
-                    (id, offset) = (element, offset - start);
+                ConstantKind::Aggregate(_) => {
+                    (id, offset) = module.member_at(id, offset)?;
                     continue;
                 }
                 ConstantKind::Zero => Some(Scalar::defined(Term::constant(0, width))),
-                ConstantKind::Int(bits) if ty.dense => Some(Scalar::defined(Term::bits(
-                    bits >> (8 * if module.big_endian { room } else { offset }),
+                ConstantKind::Int(bits) if ty.scalar_bits()? % 8 == 0 => Some(Scalar::defined(Term::bits(
+                    bits >> (8 * if module.layout.big_endian { room } else { offset }),
                     width,
                 ))),
                 ConstantKind::Global(_) | ConstantKind::Function(_) if ty.size == Some(size) => {

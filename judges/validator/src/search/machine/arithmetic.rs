@@ -1,13 +1,13 @@
 //! Instructions that touch no memory, with their poison and their undefined behaviour.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::control::pick_lanes;
 use super::{Lanes, Machine, Modelled};
-use crate::operations::{self, Lanewise, keys, rearranged, traps};
-use crate::seq::objects::is_local;
-use crate::seq::trace::{Action, Demands};
-use crate::seq::{Lane, Layout};
+use crate::layout::{Lane, Layout};
+use crate::operations::{self, Floating, Lanewise, keys, rearranged, scaled_indices, traps};
+use crate::search::objects::is_local;
+use crate::search::trace::{Action, Demands};
 use crate::smt::{FALSE, TRUE, Term};
 use crate::value::{Pointer, Remnant, Scalar};
 
@@ -68,27 +68,28 @@ fn certain_bits(operation: Lanewise, operands: &[Scalar], masks: &[Term], width:
 }
 
 impl Machine<'_, '_> {
+    /// An instruction that only computes.
     pub(super) fn arithmetic(&mut self, op: &Op) -> Modelled<Lanes> {
-        let (layout, mut values) = (self.result_layout()?, Vec::new());
-        op.for_each_operand(|value| values.push(value));
-        let operands = values.into_iter().map(|value| self.lanes(value)).collect::<Modelled<Vec<Lanes>>>()?;
-        let Op::Gep { steps, flags, .. } = op else {
-            let operation = Lanewise::of(op, "").ok_or_else(|| format!("`{}`", self.text()))?;
+        let layout = self.result_layout()?;
+        let operands = op.operands().into_iter().map(|value| self.lanes(value)).collect::<Modelled<Vec<Lanes>>>()?;
+        if let Some(operation) = Lanewise::of(op) {
             return Ok(self.each_lane(operation, &operands, layout));
-        };
+        } else if let Some(result) = rearranged(self.subject, self.inst, &operands) {
+            return Ok(result);
+        }
         let operands = operands.concat();
-        let scales = steps.iter().map(|step| match *step {
-            GepStep::Field(offset) => (true, offset),
-            GepStep::Index { scale, .. } => (false, scale),
-        });
-        let name = format!("{flags:?} {:?}", scales.clone().collect::<Vec<_>>());
-        let mut indices = operands[1..].iter();
-        let terms = scales.map(|(field, amount)| match (!field).then(|| indices.next()).flatten() {
-            Some(index) => (index.bits, amount),
-            None => (self.world.size(amount), 1),
-        });
-        let exact = self.offset(operands[0], &terms.collect::<Vec<_>>(), *flags);
-        Ok(self.strictly(&name, &operands, layout, vec![exact]))
+        if let Op::Gep { steps, flags, .. } = op
+            && self.subject.module.types[self.subject.body[self.inst].ty].is_pointer()
+            && let Some(indices) = scaled_indices(steps, &operands)
+        {
+            let name = format!("{flags:?} {:?}", steps.iter().map(|step| step.stride).collect::<Vec<_>>());
+            let exact = self.offset(operands[0], &indices, *flags);
+            return Ok(self.strictly(&name, &operands, layout, vec![exact]));
+        }
+        match Floating::of(self.subject, self.inst).filter(|_| layout.lanes.len() == 1) {
+            Some(floating) => self.pure_unknown(&floating.name, &operands, true, false),
+            None => self.pure_unknown(&format!("{:?}", self.subject.operation(self.inst)), &operands, false, false),
+        }
     }
 
     fn each_lane(&mut self, operation: Lanewise, operands: &[Lanes], layout: &Layout) -> Lanes {
@@ -213,33 +214,14 @@ impl Machine<'_, '_> {
         })
     }
 
-    pub(super) fn opaque_instruction(&mut self, opcode: &str, operands: &[Value], pure: bool) -> Modelled<Lanes> {
-        let details = &self.subject.details.insts[self.inst];
-        let layout = self.result_layout()?;
-        if !pure {
-            return Err(format!("`{}`", self.text()));
-        }
-        let values = operands.iter().map(|&operand| self.lanes(operand)).collect::<Modelled<Vec<Lanes>>>()?;
-        if let Some(result) = rearranged(self.subject, self.inst, &values) {
-            return Ok(result);
-        }
-        if let Some(operation) = Lanewise::of(&self.subject.body[self.inst].op, &details.operation) {
-            return Ok(self.each_lane(operation, &values, layout));
-        }
-        // Which exceptions arrive here depends on the clauses.
-        if opcode == "landingpad" {
-            let event = self.event(Action::Call(details.operation.clone()), Vec::new(), Demands::NONE);
-            self.doubt_if(
-                (!details.operation.ends_with("} cleanup") || self.world.proving()).into(),
-                "which exceptions a landingpad catches",
-            );
-            let exception = self.supplied("exception", &[event.step], layout);
-            self.emit(event, TRUE, &exception, self.state.memory);
-            return Ok(exception);
-        }
-        let strict = opcode == "floating-point arithmetic" && layout.lanes.len() == 1;
-        let may_trap = ["udiv", "sdiv", "urem", "srem"].iter().any(|name| details.operation.starts_with(name));
-        self.pure_unknown(&details.operation, &values.concat(), strict, may_trap)
+    /// Which exceptions arrive here depends on the clauses.
+    pub(super) fn landing_pad(&mut self, has_clauses: bool) -> Modelled<Lanes> {
+        let action = Action::Call(format!("landingpad {:?}", self.subject.operation(self.inst)));
+        let event = self.event(action, Vec::new(), Demands::NONE);
+        self.doubt_if((has_clauses || self.world.proving()).into(), "which exceptions a landingpad catches");
+        let exception = self.supplied("exception", &[event.step], self.result_layout()?);
+        self.emit(event, TRUE, &exception, self.state.memory);
+        Ok(exception)
     }
 
     /// No program sees when a choice is made. A counterexample must hold whatever the source chooses.

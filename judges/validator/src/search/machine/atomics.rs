@@ -3,18 +3,19 @@
 //! SEQ keeps atomic and plain locations apart, but LLVM's pointers may alias. So an atomic access to bytes for which
 //! the thread holds permission acts on SEQ's memory, and to any other bytes reads what the environment says.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::control::pick_lanes;
 use super::{Lanes, Machine, Modelled};
+use crate::layout::Layout;
 use crate::operations::modified;
-use crate::seq::harmless;
-use crate::seq::memory::{Change, Interference, Moment, Region};
-use crate::seq::objects::is_local;
-use crate::seq::trace::{Action, Demands, Event, Footprint, Step};
-use crate::seq::{Layout, Model};
+use crate::search::harmless;
+use crate::search::memory::{Change, Interference, Moment, Region};
+use crate::search::objects::is_local;
+use crate::search::trace::{Action, Demands, Event, Footprint, TraceEntry};
+use crate::settings::Model;
 use crate::smt::{FALSE, TRUE, Term};
-use crate::subject::{rmw_name, sync_scope};
+
 use crate::value::Scalar;
 
 /// What one atomic instruction does, in terms of the old value.
@@ -27,21 +28,29 @@ struct Effect {
 }
 
 /// The steps that the environment takes at an event.
-struct Steps {
+struct Handover {
     acquires: Term,
     releases: Term,
     /// A signal handler or a device may do anything here.
     barrier: bool,
+    scope: SyncScope,
+}
+
+/// Whether what the operation writes is modelled.
+fn is_exact(operation: RmwOp) -> bool {
+    let zero = Term::constant(0, 8);
+    modified(operation, zero, zero).is_some()
 }
 
 impl Machine<'_, '_> {
-    pub(super) fn fence(&mut self, ordering: Ordering, single_thread: bool) -> Lanes {
-        let steps = Steps {
+    pub(super) fn fence(&mut self, ordering: Ordering, scope: SyncScope) -> Lanes {
+        let steps = Handover {
             acquires: ordering.acquires().into(),
             releases: ordering.releases().into(),
-            barrier: single_thread,
+            barrier: scope == SyncScope::SingleThread,
+            scope,
         };
-        let action = Action::Atomic(format!("fence {ordering:?} {}", self.scope()));
+        let action = Action::Atomic(format!("fence {ordering:?} {scope:?}"));
         self.promise_metadata(Vec::new());
         self.synchronise(action, Vec::new(), &[], steps, None);
         Vec::new()
@@ -53,13 +62,15 @@ impl Machine<'_, '_> {
         let (kind, uses) = match *op {
             Op::Load { .. } => ("load".to_owned(), Use::Read.into()),
             Op::Store { .. } => ("store".to_owned(), Use::Write.into()),
-            Op::Rmw { operation: RmwOp::Other, .. } => (self.rmw_name(), Uses::all()),
+            Op::Rmw { operation, .. } if !is_exact(operation) => {
+                (self.subject.rmw_name(access, operation), Uses::all())
+            }
             Op::Rmw { .. } if !self.world.leeway.strict => ("rmw".to_owned(), Uses::all()),
             Op::Rmw { operation, .. } => (format!("{operation:?}"), Uses::all()),
             Op::CmpXchg { failure, .. } => (format!("cmpxchg {failure:?}"), Uses::all()),
             _ => return Err(format!("`{}`", self.text())),
         };
-        let at = self.touch(access.pointer, self.world.size(size), access.align(), uses, false)?;
+        let at = self.touch(access.pointer, self.world.size(size), access.align, uses, false)?;
         let hidden = is_local(at.start.object) & !self.exposed().contains(at.start);
         self.doubt_if(hidden & (!access.volatile).into(), "an atomic access to memory that no other thread can reach");
         self.doubt_forwarding(&at);
@@ -73,14 +84,18 @@ impl Machine<'_, '_> {
             if !self.world.proving() {
                 self.run
                     .steps
-                    .push(Step::Write(self.state.path & writes & self.world.probe.within(at.start, at.length)));
+                    .push(TraceEntry::Write(self.state.path & writes & self.world.probe.within(at.start, at.length)));
             }
         }
         let atomic = access.ordering != Ordering::NotAtomic;
         let releases = access.ordering.releases() || (atomic && self.world.options.model == Model::PsIr);
-        let steps =
-            Steps { acquires, releases: writes & releases.into(), barrier: access.single_thread || access.volatile };
-        let label = format!("{kind} {size} {:?} {} {}", access.ordering, access.volatile, self.scope());
+        let steps = Handover {
+            acquires,
+            releases: writes & releases.into(),
+            barrier: access.scope == SyncScope::SingleThread || access.volatile,
+            scope: access.scope,
+        };
+        let label = format!("{kind} {size} {:?} {} {:?}", access.ordering, access.volatile, access.scope);
         let operands = [vec![at.start.into()], operands].concat();
         self.synchronise(Action::Atomic(label), operands, &result, steps, Some((at, writes)));
         Ok(self.promised_by_metadata(result))
@@ -95,14 +110,6 @@ impl Machine<'_, '_> {
         let earlier = self.run.footprints.iter().rev().skip(1).filter(|it| !it.plain && is_unused);
         let follows = Term::any(earlier.map(|earlier| earlier.path & earlier.overlaps(at)));
         self.doubt_if(follows, "an atomic load that may read what the last access left");
-    }
-
-    fn scope(&self) -> &str {
-        sync_scope(&self.subject.details.insts[self.inst].operation)
-    }
-
-    fn rmw_name(&self) -> String {
-        rmw_name(&self.subject.details.insts[self.inst].operation)
     }
 
     fn atomic_read(&mut self, access: &Access, at: &Footprint, layout: &Layout, size: u64) -> Lanes {
@@ -134,7 +141,12 @@ impl Machine<'_, '_> {
                 let new = match modified(operation, both[0].bits, operands[0].bits) {
                     _ if operation == RmwOp::Xchg => operands.clone(),
                     Some(bits) => self.strictly(&format!("{operation:?}"), &both, layout, vec![Scalar::defined(bits)]),
-                    None => self.pure_unknown(&self.rmw_name(), &both, layout.lanes.len() == 1, false)?,
+                    None => self.pure_unknown(
+                        &self.subject.rmw_name(access, operation),
+                        &both,
+                        layout.lanes.len() == 1,
+                        false,
+                    )?,
                 };
                 // Other threads see what it writes, and not how that is spelt.
                 let operands = if self.world.leeway.strict { operands } else { new.clone() };
@@ -173,16 +185,16 @@ impl Machine<'_, '_> {
         action: Action,
         operands: Lanes,
         result: &[Scalar],
-        steps: Steps,
+        steps: Handover,
         own: Option<(Footprint, Term)>,
     ) {
-        let Steps { mut acquires, mut releases, barrier } = steps;
+        let Handover { mut acquires, mut releases, barrier, scope } = steps;
         let (before, probe, proving) = (self.state.memory, self.world.probe, self.world.proving());
         if barrier && proving {
             self.doubt_if(TRUE, format!("what a signal handler or a device does at `{}`", self.text()));
             return self.barrier(action, operands, own.map(|(at, _)| at), before);
         }
-        if !self.scope().is_empty() && !proving {
+        if scope != SyncScope::System && !proving {
             (acquires, releases) = (FALSE, FALSE);
         }
         self.doubt_synchronisation(acquires | releases);

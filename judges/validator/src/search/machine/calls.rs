@@ -3,14 +3,16 @@
 //! To prove, a callee does anything that its attributes allow. To refute, one that the module only declares gives a
 //! result; if nothing limits it, it may also read what it can reach, and never return.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Lanes, Machine, Modelled};
-use crate::analysis::{CallAttributes, ENTERED, Library, RETURNED, any_has, classify, is_trusted_allocation};
-use crate::seq::memory::{Interference, Region};
-use crate::seq::objects::{Class, is_stack};
-use crate::seq::trace::{Action, Demands};
+use crate::analysis::{Library, classify, is_trusted_allocation};
+use crate::attributes::{CallAttributes, is_checked_or_idle};
+use crate::search::memory::{Interference, Region};
+use crate::search::objects::{Class, is_stack};
+use crate::search::trace::{Action, Demands};
 use crate::smt::{FALSE, TRUE, Term};
+use crate::subject::Marker;
 use crate::value::no_object;
 
 /// Library functions whose meaning compilers know. Variants such as `sinhf` and `log1p` count too.
@@ -37,9 +39,6 @@ fn is_library(name: &str, floats: bool) -> bool {
             .any(|stem| name.strip_prefix(stem).is_some_and(is_variant))
 }
 
-/// Attributes of a call or its callee that say no more about it than a callee that does nothing satisfies.
-const HARMLESS: &[&str] = &["captures", "inreg", "nocallback", "noext", "norecurse", "signext", "zeroext"];
-
 impl Machine<'_, '_> {
     /// Whether the `invoke` that is about to run unwinds.
     pub(super) fn unwinds(&self, call: &Call) -> Term {
@@ -59,18 +58,18 @@ impl Machine<'_, '_> {
             return Err(format!("`{}`", self.text()));
         }
         let layout = self.result_layout()?;
-        let marker = self.subject.details.insts[self.inst].operation.as_str();
-        if marker == RETURNED {
+        let marker = self.subject.details[self.inst].marker;
+        if marker == Some(Marker::Returned) {
             let result = self.lanes(call.arguments[0])?;
             let result = self.promised_by_metadata(result);
-            return Ok(self.promised(result, &attributes.result(), 0, Some(self.inst)));
+            return Ok(self.promised(result, &attributes.result()));
         }
         let mut arguments = Vec::new();
         for (index, &argument) in call.arguments.iter().enumerate() {
             let value = self.lanes(argument)?;
-            arguments.push(self.promised(value, &attributes.parameter(index), index + 1, Some(self.inst)));
+            arguments.push(self.promised(value, &attributes.parameter(index)));
         }
-        if marker == ENTERED {
+        if marker == Some(Marker::Entered) {
             let spoilt = Term::any(arguments.concat().into_iter().map(|lane| lane.poison));
             self.doubt_if(spoilt, "an argument of a callee that is poison");
             return Ok(Vec::new());
@@ -86,7 +85,7 @@ impl Machine<'_, '_> {
         self.undefined_if(attributes.has(Attribute::NoReturn).into(), "a noreturn function returns");
         result.iter().zip(&layout.lanes).for_each(|(&value, lane)| self.doubt_stray(value, lane));
         let result = self.promised_by_metadata(result);
-        let result = self.promised(result, &attributes.result(), 0, Some(self.inst));
+        let result = self.promised(result, &attributes.result());
         self.state.path = path;
         Ok(result)
     }
@@ -94,8 +93,8 @@ impl Machine<'_, '_> {
     fn opaque_call(&mut self, call: &Call, attributes: &CallAttributes, arguments: &[Lanes]) -> Modelled<Lanes> {
         let mut operands = Vec::new();
         let name = match call.callee {
-            Callee::Direct(callee) => self.subject.symbols.functions[callee].clone(),
-            Callee::Asm { ref template, ref constraints, .. } => format!("asm {template:?}, {constraints:?}"),
+            Callee::Direct(callee) => self.subject.module.functions[callee].symbol.spelling.clone(),
+            Callee::Asm(Assembly { ref template, ref constraints, .. }) => format!("asm {template:?}, {constraints:?}"),
             Callee::Indirect(target) => {
                 operands.push(self.scalar(target)?);
                 self.undefined_if(operands[0].undefined(), "its callee is undefined");
@@ -103,21 +102,21 @@ impl Machine<'_, '_> {
             }
         };
         operands.extend(arguments.concat());
-        for &operand in call.bundles.iter().flatten() {
+        for &operand in call.bundles.iter().flat_map(|bundle| &bundle.operands) {
             let lanes = self.lanes(operand)?;
             lanes.iter().for_each(|&lane| self.expose(lane, TRUE));
             operands.extend(lanes);
         }
         self.promise_metadata(Vec::new());
         if is_pure(call, attributes) {
-            let interface = &self.subject.details.insts[self.inst].interface;
+            let interface = &self.subject.details[self.inst].interface;
             let strict = self.subject.callee_name(call).is_some_and(|name| self.spreads_poison(name));
-            let may_trap = !attributes.function().iter().any(|set| set.unmodelled.contains(&"speculatable"));
+            let may_trap = !attributes.has(Attribute::Speculatable);
             let name = format!("{name} {:?} {:?}", interface.fixed, interface.promises);
             return self.pure_unknown(&name, &operands, strict, may_trap);
         }
         for (index, argument) in arguments.iter().enumerate() {
-            let captures = !any_has(&attributes.parameter(index), Attribute::CapturesNoProvenance);
+            let captures = !attributes.parameter(index).hides_provenance();
             for &lane in argument {
                 self.doubt_slot_pairing(is_stack(lane.object));
                 self.expose(lane, captures.into());
@@ -133,7 +132,7 @@ impl Machine<'_, '_> {
         if self.world.proving() {
             self.act(call, attributes, arguments, demands);
         }
-        if any_has(&attributes.result(), Attribute::NoAlias) && is_trusted_allocation(self.subject.module, call) {
+        if attributes.result().has(Attribute::NoAlias) && is_trusted_allocation(self.subject.module, call) {
             let object = self.new_unique_object(&format!("result {}", self.locals.len()), "a new object");
             self.interfere(
                 Interference::Overwrite,
@@ -158,28 +157,27 @@ impl Machine<'_, '_> {
             Callee::Direct(callee) => {
                 let callee = &self.subject.module.functions[callee];
                 let mut types = callee.parameter_types.iter().chain([&callee.result_type]);
-                let floats = types
-                    .any(|&ty| matches!(self.subject.module.types[ty].kind, TypeKind::Float | TypeKind::Composite));
-                callee.body.is_none() && !is_library(&callee.name, floats)
+                let floats = types.any(|&ty| {
+                    !matches!(
+                        self.subject.module.types[ty].kind,
+                        TypeKind::Void | TypeKind::Int { .. } | TypeKind::Pointer { .. }
+                    )
+                });
+                matches!(callee.body, Definition::Declared) && !is_library(&callee.symbol.name, floats)
             }
             Callee::Indirect(target) => self.world.calls_pair && !matches!(target, Value::Constant(_)),
-            Callee::Asm { .. } => false,
-        };
-        let telling = Attribute::NoAlias | Attribute::Initializes | Attribute::ByValue | Attribute::InArgumentArea;
-        let harmless = |set: &Attributes| {
-            set.flags.is_disjoint(telling) && set.unmodelled.iter().all(|name| HARMLESS.contains(name))
+            Callee::Asm(_) => false,
         };
         unknown
-            && call.bundles.is_none()
-            && attributes.all().all(harmless)
+            && call.bundles.is_empty()
+            && attributes.all().all(is_checked_or_idle)
             && (is_unlimited(attributes) || ((has_effects || gives_nothing) && self.world.calls_pair))
             && !self.breaks_own_attributes(attributes)
     }
 
     /// Whether the caller's attributes promise something that the callee's do not.
     fn breaks_own_attributes(&self, callee: &CallAttributes) -> bool {
-        let own = &self.subject.module.attributes[self.subject.function.attributes.function];
-        own.memory.is_some() || (own.has(Attribute::WillReturn) && callee.has(Attribute::NoReturn))
+        self.subject.memory().is_some() || (self.subject.has(Attribute::WillReturn) && callee.has(Attribute::NoReturn))
     }
 
     /// The memory that the callee, or a thread with which it synchronises, may use in this way.
@@ -188,9 +186,8 @@ impl Machine<'_, '_> {
         let mut region = if unbounded || memory.other.contains(used) { self.exposed() } else { Region::default() };
         for (index, argument) in arguments.iter().enumerate() {
             let sets = attributes.parameter(index);
-            let copied = any_has(&sets, Attribute::ByValue);
-            let barred =
-                any_has(&sets, Attribute::ReadNone) || (used == Use::Write && any_has(&sets, Attribute::ReadOnly));
+            let copied = sets.is_copied();
+            let barred = sets.has(Attribute::ReadNone) || (used == Use::Write && sets.has(Attribute::ReadOnly));
             if (copied && used == Use::Read) || (!barred && (unbounded || memory.arguments.contains(used))) {
                 let pointers = argument.iter().filter(|lane| lane.object != no_object());
                 region.objects.extend(pointers.map(|lane| (TRUE, lane.object)));
@@ -201,9 +198,8 @@ impl Machine<'_, '_> {
 
     fn demands(&self, call: &Call, attributes: &CallAttributes, arguments: &[Lanes]) -> Demands {
         if !self.world.proving() {
-            let limits = Attribute::WillReturn | Attribute::NoSync;
-            let free =
-                !self.world.leeway.strict && is_unlimited(attributes) && !limits.iter().any(|it| self.subject.has(it));
+            let is_limited = self.subject.has(Attribute::WillReturn) || self.subject.has(Attribute::NoSync);
+            let free = !self.world.leeway.strict && is_unlimited(attributes) && !is_limited;
             let hidden =
                 self.world.leeway.unexposed.iter().filter_map(|name| self.world.objects.known(Class::Shared, name));
             let probe = self.world.probe;
@@ -226,7 +222,7 @@ impl Machine<'_, '_> {
         let leaves = Term::from(may_unwind && call.kind != CallKind::Invoke) & self.outlives_or_exposed();
         let memory = attributes.memory();
         // `nosync` allows relaxed writes.
-        let may_release = (memory.arguments | memory.inaccessible | memory.other).contains(Use::Write);
+        let may_release = memory.anywhere().contains(Use::Write);
         Demands {
             blocks,
             settles: blocks & self.visible(),
@@ -262,18 +258,15 @@ fn is_unlimited(attributes: &CallAttributes) -> bool {
 }
 
 fn synchronises(call: &Call, attributes: &CallAttributes) -> bool {
-    !attributes.has(Attribute::NoSync) || call.bundles.is_some() || matches!(call.callee, Callee::Asm { .. })
+    !attributes.has(Attribute::NoSync) || !call.bundles.is_empty() || matches!(call.callee, Callee::Asm(_))
 }
 
 /// Whether the call is only a function of its arguments.
 fn is_pure(call: &Call, attributes: &CallAttributes) -> bool {
     let memory = attributes.memory();
-    let tied = |set: &Attributes| {
-        set.has(Attribute::ByValue) || set.has(Attribute::NoAlias) || set.unmodelled.contains(&"convergent")
-    };
-    (memory.arguments | memory.inaccessible | memory.other).is_empty()
+    memory.anywhere().is_empty()
         && !synchronises(call, attributes)
         && attributes.has(Attribute::WillReturn)
         && attributes.has(Attribute::NoUnwind)
-        && !attributes.all().any(tied)
+        && !attributes.is_tied_to_its_place()
 }

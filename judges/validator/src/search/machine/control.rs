@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Exhausted, Lanes, Machine, Modelled, State};
-use crate::seq::memory::Change;
-use crate::seq::objects::is_stack;
-use crate::seq::trace::{Action, Demands, Step};
+use crate::operations::changes_floats;
+use crate::search::memory::Change;
+use crate::search::objects::is_stack;
+use crate::search::trace::{Action, Demands, TraceEntry};
 use crate::smt::{FALSE, TRUE, Term};
 use crate::value::Scalar;
 
@@ -39,7 +40,7 @@ pub fn pick_lanes(condition: Term, a: &[Scalar], b: &[Scalar]) -> Lanes {
 impl Machine<'_, '_> {
     pub(super) fn run_function(&mut self) -> Result<(), Exhausted> {
         self.waiting[Body::ENTRY].push(Edge { terminator: self.inst, state: self.state.clone(), phis: Vec::new() });
-        self.run_blocks(&self.loops.order, 0)
+        self.run_blocks(&self.loops.flow.order, 0)
     }
 
     /// Runs blocks that lie in `depth` loops once, and the loops among them to the bound.
@@ -71,7 +72,7 @@ impl Machine<'_, '_> {
             self.waiting[header].push(edge.clone());
             turns.truncate(if self.world.proving() { 0 } else { MAX_PERIOD - 1 });
             turns.insert(0, Turn { edge, footprints: self.run.footprints.len(), steps: self.run.steps.len() });
-            self.run_blocks(&self.loops.blocks[&header], depth)?;
+            self.run_blocks(self.loops.flow.loop_of(header), depth)?;
         }
         for edge in std::mem::take(&mut self.waiting[header]) {
             self.leave_at_bound(header, &turns, edge);
@@ -99,8 +100,8 @@ impl Machine<'_, '_> {
             }
             let silent = edge.state.position.equals(turn.edge.state.position);
             let writes = self.run.steps[turn.steps..].iter().filter_map(|step| match step {
-                Step::Write(hit) => Some(*hit),
-                Step::Event(_) => None,
+                TraceEntry::Write(hit) => Some(*hit),
+                TraceEntry::Event(_) => None,
             });
             rewrites = spins.pick(rewrites, Term::any(writes));
             diverges |= repeats & silent;
@@ -115,7 +116,7 @@ impl Machine<'_, '_> {
         };
 
         if enter(self, diverges) {
-            let marked = self.subject.details.insts[self.inst].must_progress;
+            let marked = self.subject.must_progress(self.inst);
             if must_return || marked || self.subject.has(Attribute::MustProgress) {
                 self.undefined_if(TRUE, "a loop that must make progress goes on for ever");
             } else {
@@ -258,13 +259,13 @@ impl Machine<'_, '_> {
             }
             Op::Return(value) => {
                 let result = value.map(|value| self.lanes(value)).transpose()?.unwrap_or_default();
-                let result = self.promised_result(result);
+                let result = self.promised(result, &self.subject.result());
                 self.undefined_if(self.subject.has(Attribute::NoReturn).into(), "a noreturn function returns");
                 self.leave(Action::Return, result);
                 Vec::new()
             }
-            Op::Opaque { opcode: "resume", ref operands, .. } => {
-                let exception = self.lanes(operands[0])?;
+            Op::Resume(exception) => {
+                let exception = self.lanes(exception)?;
                 self.undefined_if(self.subject.has(Attribute::NoUnwind).into(), "a nounwind function unwinds");
                 self.leave(Action::Unwind, exception);
                 Vec::new()
@@ -291,12 +292,8 @@ impl Machine<'_, '_> {
     fn edge(&mut self, target: BlockId, condition: Term) -> Modelled<Edge> {
         let mut phis = Vec::new();
         for phi in self.subject.body.insts_of(target) {
-            let Op::Phi(incoming) = &self.subject.body[phi].op else { break };
-            if self.subject.details.insts[phi]
-                .operation
-                .split(' ')
-                .any(|word| matches!(word, "fast" | "nnan" | "ninf" | "nsz"))
-            {
+            let Op::Phi { incoming, flags } = &self.subject.body[phi].op else { break };
+            if changes_floats(*flags) {
                 return Err("a phi with fast-math flags".to_owned());
             }
             let &(_, value) = incoming.iter().find(|(from, _)| *from == self.block).expect("the module verifies");

@@ -1,16 +1,16 @@
 //! The intrinsics that are modelled exactly. The rest are calls like any other.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Lanes, Machine, Modelled};
-use crate::analysis::CallAttributes;
+use crate::attributes::CallAttributes;
 use crate::operations::{integer_intrinsic, is_strict_intrinsic, parts};
-use crate::seq::memory::Change;
-use crate::seq::objects::is_stack;
-use crate::seq::trace::{Outcome, Step};
-use crate::seq::world::any_byte;
+use crate::search::memory::Change;
+use crate::search::objects::is_stack;
+use crate::search::trace::{LineEffect, TraceEntry};
+use crate::search::world::any_byte;
 use crate::smt::{FALSE, TRUE, Term};
-use crate::subject::{is_plain_transfer, promise_of_site};
+
 use crate::value::{Pointer, Scalar};
 
 /// A longer `memcpy` or `memset` is not taken apart into bytes.
@@ -36,25 +36,31 @@ impl Machine<'_, '_> {
         if !name.starts_with("llvm.") || arguments.iter().any(|argument| argument.len() != 1) {
             return Ok(None);
         }
-        let (operands, details) = (arguments.concat(), &self.subject.details.insts[self.inst]);
+        let operands = arguments.concat();
         let result = match (&parts(name)[..], &operands[..]) {
             (["assume"], &[condition]) => {
                 self.undefined_if(condition.undefined() | condition.bits.is(0), "its assumption is false");
-                if let Some(bundles) = &call.bundles {
-                    let lanes = bundles.iter().map(|&value| self.lanes(value)).collect::<Modelled<Vec<_>>>()?.concat();
+                if !call.bundles.is_empty() {
+                    let lanes = call
+                        .bundles
+                        .iter()
+                        .flat_map(|bundle| &bundle.operands)
+                        .map(|&value| self.lanes(value))
+                        .collect::<Modelled<Vec<_>>>()?
+                        .concat();
                     let terms = lanes.iter().flat_map(|lane| [lane.bits, lane.object, lane.undefined()]).collect();
-                    self.promise(details.operation.clone(), terms);
+                    self.promise(format!("{:?}", self.subject.operation(self.inst)), terms);
                     self.doubt_if(TRUE, format!("what `{}` promises", self.text()));
                 }
                 Vec::new()
             }
-            _ if call.bundles.is_some() => return Ok(None),
+            _ if !call.bundles.is_empty() => return Ok(None),
             (["expect", ..], &[value, ..]) | (["threadlocal", "address", ..], &[value]) => vec![value],
             (["lifetime", edge, ..], &[slot]) => {
                 self.set_lifetime(slot, *edge == "start");
                 Vec::new()
             }
-            ([family, ..], &[_, from, length, _]) if is_plain_transfer(self.subject, call) => {
+            ([family, ..], &[_, from, length, _]) if self.subject.is_plain_transfer(call) => {
                 self.transfer(family, call, attributes, from, length)?;
                 Vec::new()
             }
@@ -68,12 +74,12 @@ impl Machine<'_, '_> {
     }
 
     fn promise_of_site(&mut self, call: &Call, operands: &[Scalar]) {
-        if let Some(key) = promise_of_site(self.subject, self.inst, call) {
+        if let Some(key) = self.subject.promise_of_site(self.inst, call) {
             self.promise(key, operands.iter().map(|lane| lane.bits).collect());
         }
-        let interface = &self.subject.details.insts[self.inst].interface;
-        if is_plain_transfer(self.subject, call) && interface.promises.contains(&(0, "tail".to_owned())) {
-            let on_stack = Term::any(operands.iter().map(|lane| is_stack(lane.object)));
+        if self.subject.is_plain_transfer(call) && call.kind != CallKind::Plain {
+            let on_stack =
+                Term::any(operands.iter().map(|lane| is_stack(lane.object))) | self.subject.exposes_arguments().into();
             self.promise_if(on_stack, "a tail call that uses the stack", Vec::new());
         }
     }
@@ -86,7 +92,9 @@ impl Machine<'_, '_> {
             let byte = if starts { Scalar::undef(8) } else { Scalar::poison(8) };
             self.change(Change::Fill { start, length: acts.pick(extent.size, self.world.size(0)), byte });
             self.state.dead.insert(slot.object, acts.pick((!starts).into(), self.is_dead(slot.object)));
-            self.run.steps.push(Step::Write(self.state.path & acts & self.world.probe.object.equals(slot.object)));
+            self.run
+                .steps
+                .push(TraceEntry::Write(self.state.path & acts & self.world.probe.object.equals(slot.object)));
         }
     }
 
@@ -104,7 +112,7 @@ impl Machine<'_, '_> {
         }
         self.undefined_if(length.undefined(), "its length is undefined");
         let length = length.bits.resize(self.world.pointer_bits);
-        let align = |index| attributes.parameter(index).iter().fold(1, |align, set| set.align.max(align));
+        let align = |index| attributes.parameter(index).align();
         let to = self.touch(call.arguments[0], length, align(0), Use::Write.into(), true)?;
         let origin = match family {
             "memset" => None,
@@ -114,8 +122,7 @@ impl Machine<'_, '_> {
             let overlap = to.start.within(origin.start, length) | origin.start.within(to.start, length);
             self.undefined_if(overlap & !to.start.address.equals(origin.start.address), "its operands overlap");
         }
-        let has_gaps =
-            self.subject.metadata(self.inst).is_some_and(|metadata| metadata.unmodelled.contains(&"tbaa.struct"));
+        let has_gaps = self.subject.has_node(self.inst, NodeKind::TbaaStruct);
         self.doubt_if(has_gaps.into(), "the padding bytes of a structure");
         let dead = origin.map_or(FALSE, |origin| self.is_dead(origin.start.object));
         self.doubt_if(dead, "a copy from a slot outside its lifetime");
@@ -138,7 +145,7 @@ impl Machine<'_, '_> {
             self.change(origin.map_or(fill, |origin| Change::Copy { start: to.start, length, from: origin.start }));
             self.mark_written(to.start, length);
         }
-        self.record(TRUE, Outcome::Wrote(Vec::new()));
+        self.record(TRUE, LineEffect::Wrote(Vec::new()));
         Ok(())
     }
 }

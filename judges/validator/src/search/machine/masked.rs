@@ -1,12 +1,12 @@
 //! Masked loads and stores, which access only the lanes that their mask selects.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Lanes, Machine, Modelled};
-use crate::analysis::CallAttributes;
-use crate::seq::memory::Change;
-use crate::seq::trace::Outcome;
-use crate::seq::{Lane, Layout};
+use crate::attributes::CallAttributes;
+use crate::layout::{Lane, Layout};
+use crate::search::memory::Change;
+use crate::search::trace::LineEffect;
 use crate::smt::{TRUE, Term};
 use crate::value::Scalar;
 
@@ -22,7 +22,7 @@ impl Machine<'_, '_> {
         let [first, second, third] = arguments else { return Err(format!("`{}`", self.text())) };
         let (place, mask, value) = if writes { (1, third, first) } else { (0, second, third) };
         let (layout, _) = self.memory_layout(self.subject.type_of(call.arguments[if writes { 0 } else { 2 }]))?;
-        let align = attributes.parameter(place).iter().fold(1, |align, set| set.align.max(align));
+        let align = attributes.parameter(place).align();
         let (operand, uses) = (call.arguments[place], if writes { Use::Write } else { Use::Read });
         let open = Term::any(mask.iter().map(|lane| lane.undefined()));
         self.doubt_if(open, "a mask that is undefined");
@@ -50,7 +50,7 @@ impl Machine<'_, '_> {
             }
             self.state.path = path;
         }
-        self.record(TRUE, Outcome::Wrote(if writes { value.clone() } else { result.clone() }));
+        self.record(TRUE, LineEffect::Wrote(if writes { value.clone() } else { result.clone() }));
         Ok(result)
     }
 }

@@ -16,15 +16,17 @@ use std::ops::RangeInclusive;
 use std::time::Instant;
 
 use cranelift_entity::SecondaryMap;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::loops::Loops;
 use super::memory::{Change, Interference, Moment, Region};
 use super::objects::{Class, is_stack};
 use super::trace::*;
 use super::world::World;
-use super::{Layout, Subject};
+use crate::layout::Layout;
+use crate::operations::only_computes;
 use crate::smt::{FALSE, TRUE, Term};
+use crate::subject::Subject;
 use crate::value::Scalar;
 
 /// An encoding with more terms than this is given up.
@@ -124,7 +126,7 @@ impl<'a, 'w> Machine<'a, 'w> {
                 dead,
             },
             block: Body::ENTRY,
-            inst: subject.body.first(Body::ENTRY).expect("a block has a terminator"),
+            inst: subject.body.first(Body::ENTRY),
             values: SecondaryMap::new(),
             final_values: SecondaryMap::new(),
             waiting: SecondaryMap::new(),
@@ -160,29 +162,25 @@ impl<'a, 'w> Machine<'a, 'w> {
             Op::Load { access } | Op::Store { access, .. } | Op::Rmw { access, .. } | Op::CmpXchg { access, .. } => {
                 self.atomic(&access)
             }
-            Op::Fence { ordering, single_thread } => Ok(self.fence(ordering, single_thread)),
+            Op::Fence { ordering, scope } => Ok(self.fence(ordering, scope)),
             Op::Call(ref call) => self.call(call),
             Op::Freeze(value) => self.freeze(value),
-            Op::Copy(value) => self.lanes(value),
-            Op::Extract { aggregate, index } => {
-                let field = self.layout(self.subject.type_of(aggregate))?.fields[index as usize].clone();
-                Ok(self.lanes(aggregate)?[field].to_vec())
-            }
-            Op::Opaque { opcode, ref operands, pure } => self.opaque_instruction(opcode, operands, pure),
-            _ => self.arithmetic(&inst.op),
+            Op::LandingPad { ref clauses, .. } => self.landing_pad(!clauses.is_empty()),
+            ref op if only_computes(op) => self.arithmetic(op),
+            _ => Err(format!("`{}`", self.text())),
         }
     }
 
     fn layout(&self, ty: TypeId) -> Modelled<&'a Layout> {
-        self.subject.details.layouts.get(&ty).ok_or_else(|| format!("a type in `{}`", self.text()))
+        self.subject.layouts.get(&ty).ok_or_else(|| format!("a type in `{}`", self.text()))
     }
 
     fn result_layout(&self) -> Modelled<&'a Layout> {
         self.layout(self.subject.body[self.inst].ty)
     }
 
-    fn text(&self) -> &'a str {
-        &self.subject.details.insts[self.inst].text
+    fn text(&self) -> String {
+        self.subject.text(self.inst)
     }
 
     /// Whether the run gets here with no undefined behaviour.
@@ -192,7 +190,7 @@ impl<'a, 'w> Machine<'a, 'w> {
 
     fn undefined_if(&mut self, condition: Term, cause: &'static str) {
         if condition != FALSE {
-            self.record(condition, Outcome::Undefined(cause));
+            self.record(condition, LineEffect::Undefined(cause));
             self.run.undefined |= self.state.path & condition;
         }
     }
@@ -203,7 +201,7 @@ impl<'a, 'w> Machine<'a, 'w> {
         }
     }
 
-    fn record(&mut self, condition: Term, outcome: Outcome) {
+    fn record(&mut self, condition: Term, outcome: LineEffect) {
         if !self.world.proving() {
             self.run.lines.push(Line { guard: self.guard() & condition, inst: self.inst, outcome });
         }
@@ -290,7 +288,7 @@ impl<'a, 'w> Machine<'a, 'w> {
         let (action, operands) = (event.action.clone(), event.operands.clone());
         self.record(
             when,
-            Outcome::Event { action, operands, result: result.to_vec(), before, after: self.state.memory },
+            LineEffect::Event { action, operands, result: result.to_vec(), before, after: self.state.memory },
         );
         event.guard &= when;
         let next = event.step.plus(1);
@@ -299,7 +297,7 @@ impl<'a, 'w> Machine<'a, 'w> {
         let (fewest, most) = self.state.event_counts.clone().into_inner();
         self.state.event_counts = fewest + u32::from(when == TRUE)..=most + 1;
         self.events += 1;
-        self.run.steps.push(Step::Event(Box::new(event)));
+        self.run.steps.push(TraceEntry::Event(Box::new(event)));
     }
 
     /// Ends this path.

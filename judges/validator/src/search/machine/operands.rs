@@ -1,12 +1,14 @@
 //! Where values come from: arguments, constants, stack slots and the environment.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Lanes, Machine, Modelled};
-use crate::analysis::Looseness;
-use crate::seq::objects::{Class, Declaration};
-use crate::seq::{Lane, Layout, Literal, slots};
+use crate::analysis::UndefFlow;
+use crate::layout::{Lane, Layout};
+use crate::search::objects::{Class, Declaration};
+use crate::search::slots;
 use crate::smt::{FALSE, TRUE, Term};
+use crate::subject::{certain_alignment, final_contents};
 use crate::value::{OBJECT_BITS, Remnant, Scalar, no_object};
 
 /// The contents of a larger constant are unknown.
@@ -19,7 +21,7 @@ impl Machine<'_, '_> {
             let start = self.world.objects.declare(&Declaration {
                 class,
                 key: format!("{ordinal} {} {}", slot.size, slot.align),
-                name: slots::name(self.subject, slot.inst).to_owned(),
+                name: format!("%{}", self.subject.body[slot.inst].name),
                 align: slot.align,
                 size: slot.size,
                 may_be_larger: false,
@@ -32,7 +34,7 @@ impl Machine<'_, '_> {
 
     pub(super) fn take_arguments(&mut self) -> Modelled<()> {
         for (index, &ty) in self.subject.function.parameter_types.iter().enumerate() {
-            let name = &self.subject.details.arguments[index];
+            let name = format!("%{}", self.subject.function.parameter_names[index]);
             let layout = self.layout(ty).map_err(|_| format!("the type of {name}"))?;
             let mut value = self.supplied(&format!("argument {index}"), &[], layout);
             if self.world.unique_parameters[index] {
@@ -40,8 +42,8 @@ impl Machine<'_, '_> {
                 value[0].object = value[0].object.is(0).pick(no_object(), object);
             }
             value.iter().zip(&layout.lanes).for_each(|(&value, lane)| self.doubt_stray(value, lane));
-            if self.world.encoding.undef_arguments && Looseness::is_loose_argument(self.subject, index) {
-                value.iter_mut().for_each(|lane| *lane = self.loosened(index, *lane));
+            if self.world.encoding.undef_arguments && UndefFlow::may_be_undef(self.subject, index) {
+                value.iter_mut().for_each(|lane| *lane = self.maybe_undef(index, *lane));
             }
             let value = self.promised_argument(index, value);
             self.run.arguments.push(value);
@@ -53,9 +55,9 @@ impl Machine<'_, '_> {
 
     /// An argument that may be `undef`. To refute, the source may count on every value, and the target need only have one
     /// at each use.
-    fn loosened(&mut self, index: usize, lane: Scalar) -> Scalar {
+    fn maybe_undef(&mut self, index: usize, lane: Scalar) -> Scalar {
         let (is_undef, width) = (Term::unknown(&format!("argument {index} is undef"), &[], 0), lane.bits.width());
-        let loose = match self.target {
+        let undef = match self.target {
             _ if self.world.proving() => Scalar { undef: TRUE, ..lane },
             Some(_) => Scalar {
                 remnant: Some(Remnant { holds: TRUE, certain: Term::constant(0, width) }),
@@ -66,7 +68,7 @@ impl Machine<'_, '_> {
                 Scalar::defined(Term::unknown(&format!("use {}", self.world.choices.len()), &[], width))
             }
         };
-        Scalar::pick(is_undef, loose, lane)
+        Scalar::pick(is_undef, undef, lane)
     }
 
     /// A value that the environment chooses, the same for both runs.
@@ -110,18 +112,18 @@ impl Machine<'_, '_> {
                 if self.world.encoding.undef_arguments
                     && !self.world.proving()
                     && self.target.is_none()
-                    && Looseness::is_loose_argument(self.subject, index as usize) =>
+                    && UndefFlow::may_be_undef(self.subject, index as usize) =>
             {
                 Ok(self.run.arguments[index as usize]
                     .clone()
                     .into_iter()
-                    .map(|lane| self.loosened(index as usize, lane))
+                    .map(|lane| self.maybe_undef(index as usize, lane))
                     .collect())
             }
             Value::Argument(index) => Ok(self.run.arguments[index as usize].clone()),
             Value::Constant(constant) => self.constant(constant),
             Value::Inst(inst) => {
-                let home = self.subject.body.block_of(inst).and_then(|block| self.loops.headers[block].last());
+                let home = self.loops.headers[self.subject.body.block_of(inst)].last();
                 let left = home.is_some_and(|header| !self.loops.headers[self.block].contains(header));
                 Ok(if left { &self.final_values[inst] } else { &self.values[inst] }.clone())
             }
@@ -129,92 +131,80 @@ impl Machine<'_, '_> {
     }
 
     fn constant(&mut self, id: ConstId) -> Modelled<Lanes> {
-        let constant = &self.subject.module.constants[id];
+        let (module, constant) = (self.subject.module, &self.subject.module.constants[id]);
         let layout = self.layout(constant.ty)?;
         let every = |make: &dyn Fn(u32) -> Scalar| layout.lanes.iter().map(|lane| make(lane.bits)).collect();
         Ok(match constant.kind {
-            ConstantKind::Int(bits) => every(&|width| Scalar::defined(Term::bits(bits, width))),
+            ConstantKind::Int(bits) | ConstantKind::Float(bits) => {
+                every(&|width| Scalar::defined(Term::bits(bits, width)))
+            }
             ConstantKind::Zero => every(&|width| Scalar::defined(Term::bits(0, width))),
             ConstantKind::Undef => every(&Scalar::undef),
             ConstantKind::Poison => every(&Scalar::poison),
-            ConstantKind::Global(global) => vec![self.global(global)],
+            ConstantKind::Global(global) => vec![self.global(&module.globals[global])],
             ConstantKind::Function(function) => {
-                let name = &self.subject.symbols.functions[function];
-                let linkage = self.subject.module.functions[function].linkage;
-                vec![self.symbol(name, Class::Immutable, linkage, None, 1)]
+                vec![self.symbol(&module.functions[function].symbol, Class::Immutable, None, 1)]
             }
-            ConstantKind::Offset { base, bytes, flags } => {
+            ConstantKind::Aggregate(ref members) => {
+                members.iter().map(|&member| self.constant(member)).collect::<Modelled<Vec<_>>>()?.concat()
+            }
+            _ if let Some(Offset { base, bytes, flags }) = module.offset(id) => {
                 let base = self.constant(base)?[0];
                 vec![self.offset(base, &[(Term::constant(bytes, self.world.pointer_bits), 1)], flags)]
             }
-            ConstantKind::Aggregate(_) | ConstantKind::Opaque => {
-                let literals = self.subject.details.literals.get(&id).ok_or_else(|| format!("`{}`", self.text()))?;
-                literals.iter().zip(&layout.lanes).map(|(literal, &lane)| self.literal(literal, lane)).collect()
+            _ => {
+                self.doubt_if(TRUE, format!("the constant `{}`", module.show_constant(id)));
+                self.supplied(&format!("constant {:?}", constant.digest), &[], layout)
             }
         })
     }
 
-    fn literal(&mut self, literal: &Literal, lane: Lane) -> Scalar {
-        match literal {
-            Literal::Bits(bits) => Scalar::defined(Term::bits(*bits, lane.bits)),
-            Literal::Undef => Scalar::undef(lane.bits),
-            Literal::Poison => Scalar::poison(lane.bits),
-            Literal::Expression(text) => {
-                self.doubt_if(TRUE, format!("the constant `{text}`"));
-                self.supplied(&format!("constant {text}"), &[], &Layout { lanes: vec![lane], ..Layout::default() })[0]
-            }
-        }
-    }
-
-    fn global(&mut self, id: GlobalId) -> Scalar {
-        let (module, name) = (self.subject.module, &self.subject.symbols.globals[id]);
-        let global = &module.globals[id];
-        self.doubt_if(global.thread_local.into(), format!("which threads can reach the thread-local {name}"));
-        let class = if global.constant { Class::Immutable } else { Class::Shared };
-        let preferred = self.subject.symbols.preferred_alignments.get(id).copied().flatten();
-        let align = preferred.filter(|_| global.linkage == Linkage::Exact).unwrap_or(global.align);
-        let start = self.symbol(name, class, global.linkage, global.size, align);
+    fn global(&mut self, global: &Global) -> Scalar {
+        let (symbol, class) = (&global.symbol, if global.constant { Class::Immutable } else { Class::Shared });
+        let is_thread_local = symbol.thread_local.is_some();
+        self.doubt_if(is_thread_local.into(), format!("which threads can reach the thread-local {}", symbol.spelling));
+        let start = self.symbol(symbol, class, global.size, certain_alignment(global));
         let tables = &mut self.world.memory.tables;
         if global.constant && !tables.iter().any(|(known, _)| known.object == start.object) {
-            tables.extend(contents(module, global).map(|bytes| (start.pointer(), bytes)));
+            tables.extend(contents(self.subject.module, global).map(|bytes| (start.pointer(), bytes)));
         }
         start
     }
 
-    fn symbol(&mut self, name: &str, class: Class, linkage: Linkage, size: Option<u64>, align: u64) -> Scalar {
+    fn symbol(&mut self, symbol: &Symbol, class: Class, size: Option<u64>, align: u64) -> Scalar {
         let start = self.world.objects.declare(&Declaration {
             class,
-            key: name.to_owned(),
-            name: name.to_owned(),
+            key: symbol.spelling.clone(),
+            name: symbol.spelling.clone(),
             align,
             size: size.unwrap_or(0),
-            may_be_larger: size.is_none() || linkage != Linkage::Exact,
+            may_be_larger: size.is_none() || symbol.binding != Binding::Exact,
         });
-        let absent = Term::from(linkage == Linkage::ExternWeak) & Term::unknown("absent", &[start.object], 0);
+        let absent = Term::from(symbol.binding == Binding::ExternWeak) & Term::unknown("absent", &[start.object], 0);
         Scalar::pick(absent, Scalar::defined(self.world.size(0)), start.into())
     }
 }
 
 /// The bytes of a small constant that holds only integers, with no padding.
 fn contents(module: &Module, global: &Global) -> Option<Vec<u8>> {
-    let size = global.size.filter(|&size| size <= MAX_TABLE && global.linkage == Linkage::Exact)?;
-    let mut bytes = vec![None; size as usize];
-    let mut pending = vec![(0, global.initializer?)];
+    let mut bytes = vec![None; global.size.filter(|&size| size <= MAX_TABLE)? as usize];
+    let mut pending = vec![(0, final_contents(global)?)];
     while let Some((offset, id)) = pending.pop() {
-        let constant = &module.constants[id];
-        let ty = module.types[constant.ty];
+        let (constant, ty) = (&module.constants[id], &module.types[module.constants[id].ty]);
         let bits = match constant.kind {
-            ConstantKind::Aggregate(ref elements) => {
-                pending.extend(elements.iter().map(|&(inner, element)| (offset + inner, element)));
+            ConstantKind::Aggregate(ref members) if !ty.is_vector() => {
+                for (index, &member) in (0..).zip(members) {
+                    pending.push((offset + module.types.member(constant.ty, index)?.0, member));
+                }
                 continue;
             }
-            ConstantKind::Int(bits) if ty.dense => bits,
+            ConstantKind::Int(bits) if ty.scalar_bits()? % 8 == 0 => bits,
             ConstantKind::Zero => 0,
             _ => return None,
         };
         let length = ty.size?;
         for index in 0..length {
-            let place = if module.big_endian { length - 1 - index } else { index };
+            let place = if module.layout.big_endian { length - 1 - index } else { index };
             *bytes.get_mut((offset + place) as usize)? = Some(bits.checked_shr(8 * index as u32).unwrap_or(0) as u8);
         }
     }

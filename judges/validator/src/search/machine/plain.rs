@@ -1,21 +1,21 @@
 //! Plain loads and stores: a racy read gives the undefined value, and a racy write is undefined behaviour.
 
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Lanes, Machine, Modelled};
-use crate::analysis::ENTERED;
-use crate::seq::memory::{Cell, Change};
-use crate::seq::objects::{is_immutable, is_local, is_stack};
-use crate::seq::trace::{Footprint, Outcome, POSITION_BITS, Step};
-use crate::seq::world::World;
-use crate::seq::{Lane, Layout};
+use crate::layout::{Lane, Layout};
+use crate::search::memory::{Cell, Change};
+use crate::search::objects::{is_immutable, is_local, is_stack};
+use crate::search::trace::{Footprint, LineEffect, POSITION_BITS, TraceEntry};
+use crate::search::world::World;
 use crate::smt::{FALSE, TRUE, Term};
+use crate::subject::Marker;
 use crate::value::{Pointer, Remnant, Scalar, no_object, padded};
 
 impl<'a> Machine<'a, '_> {
     pub(super) fn load(&mut self, access: &Access) -> Modelled<Lanes> {
         let (layout, size) = self.memory_layout(access.ty)?;
-        let at = self.touch(access.pointer, self.world.size(size), access.align(), Use::Read.into(), true)?;
+        let at = self.touch(access.pointer, self.world.size(size), access.align, Use::Read.into(), true)?;
         let cells = self.world.memory.cells(self.state.memory, at.start, at.align, size);
         let dead = self.is_dead(at.start.object);
         let bytes: Lanes = cells.iter().zip(0..).map(|(&cell, index)| self.read(cell, index).poison_if(dead)).collect();
@@ -30,7 +30,7 @@ impl<'a> Machine<'a, '_> {
         let atomics = self.run.footprints.iter().filter(|earlier| !earlier.plain && !self.world.proving());
         let mixed = Term::any(atomics.map(|earlier| earlier.path & earlier.overlaps(&at)));
         self.doubt_if(mixed & !self.world.memory.calm, "a plain load of what an atomic has accessed");
-        self.record(TRUE, Outcome::Read { value: value.clone(), racy });
+        self.record(TRUE, LineEffect::Read { value: value.clone(), racy });
         Ok(self.promised_by_metadata(value))
     }
 
@@ -52,10 +52,10 @@ impl<'a> Machine<'a, '_> {
     pub(super) fn store(&mut self, access: &Access, value: Value) -> Modelled<Lanes> {
         let (layout, size) = self.memory_layout(access.ty)?;
         let value = self.lanes(value)?;
-        let at = self.touch(access.pointer, self.world.size(size), access.align(), Use::Write.into(), true)?;
+        let at = self.touch(access.pointer, self.world.size(size), access.align, Use::Write.into(), true)?;
         let bytes = self.encode(layout, size, &value);
         self.write(&at, bytes);
-        self.record(TRUE, Outcome::Wrote(value.clone()));
+        self.record(TRUE, LineEffect::Wrote(value.clone()));
         if self.world.proving() {
             value.iter().for_each(|&lane| self.expose(lane, TRUE));
         } else if value.iter().any(|lane| is_local(lane.object) != FALSE) {
@@ -76,7 +76,7 @@ impl<'a> Machine<'a, '_> {
         let hit = probe.within(start, length);
         // No other thread can have seen a write to a slot that is still unexposed.
         self.state.written |= hit & (!is_stack(start.object) | self.exposed().contains(probe));
-        self.run.steps.push(Step::Write(self.state.path & hit));
+        self.run.steps.push(TraceEntry::Write(self.state.path & hit));
     }
 
     /// Exposes the local objects whose addresses are in memory that others can reach.
@@ -168,7 +168,9 @@ impl<'a> Machine<'a, '_> {
     fn only_names_callee(&self) -> bool {
         let (subject, loaded) = (self.subject, Value::Inst(self.inst));
         subject.body.insts().all(|inst| match &subject.body[inst].op {
-            Op::Call(call) if subject.details.insts[inst].operation == ENTERED => !call.arguments.contains(&loaded),
+            Op::Call(call) if subject.details[inst].marker == Some(Marker::Entered) => {
+                !call.arguments.contains(&loaded)
+            }
             op => {
                 let mut unused = true;
                 op.for_each_operand(|operand| unused &= operand != loaded);
@@ -181,7 +183,7 @@ impl<'a> Machine<'a, '_> {
     /// The offsets of a lane's bytes, least significant first.
     fn offsets(&self, lane: &Lane) -> Vec<usize> {
         let offsets = (0..lane.bits.div_ceil(8) as usize).map(|index| lane.offset as usize + index);
-        if self.subject.module.big_endian { offsets.rev().collect() } else { offsets.collect() }
+        if self.subject.module.layout.big_endian { offsets.rev().collect() } else { offsets.collect() }
     }
 
     pub(super) fn encode(&mut self, layout: &Layout, size: u64, value: &[Scalar]) -> Lanes {

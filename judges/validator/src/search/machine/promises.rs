@@ -3,26 +3,34 @@
 //! Of the others, the source's may excuse a counterexample, so they raise a doubt; and the target's must repeat the source's.
 
 use rustc_hash::FxHashSet;
-use seqopt_ir::*;
+use seqopt_judges_ir::*;
 
 use super::{Exhausted, Lanes, Machine};
 use crate::analysis::Leaks;
-use crate::claims::Tag;
-use crate::operations::{in_range, keys};
-use crate::seq::objects::{Class, is_immutable, is_local};
-use crate::seq::trace::{Footprint, Promise};
+use crate::attributes::{AttributesAt, is_checked_or_idle};
+use crate::interface::show_attribute;
+use crate::operations::{is_allowed, is_allowed_by_metadata, is_in_barred_class, keys};
+use crate::search::objects::{Class, is_immutable, is_local};
+use crate::search::trace::{Footprint, Promise};
 use crate::smt::{FALSE, TRUE, Term};
 use crate::value::{Pointer, Scalar};
 
-/// Attributes of the function itself that no transformation of its body can rely on, or that are modelled.
-const HARMLESS_ATTRIBUTES: &str =
-    "captures convergent inreg nest nocallback noext norecurse range signext sret strictfp vscale_range zeroext";
+/// Whether no transformation of a body can rely on this attribute of its function, or it is modelled.
+fn is_harmless(attribute: &Attribute) -> bool {
+    use Attribute::*;
+    is_checked_or_idle(attribute)
+        || matches!(
+            attribute,
+            Convergent | Nest | NoAlias | Range { .. } | ReturnsTwice | StrictFp | StructReturn(_) | VScaleRange(..)
+        )
+}
 
-/// Metadata that matters only where two accesses overlap, or not at all.
-const ALIAS_METADATA: &str = "alias.scope noalias tbaa tbaa.struct llvm.access.group llvm.loop nontemporal";
-
-fn is_alias_metadata(kind: &str) -> bool {
-    ALIAS_METADATA.split(' ').any(|alias| alias == kind)
+/// Whether it matters only where two accesses overlap.
+fn is_alias_metadata(kind: NodeKind) -> bool {
+    matches!(
+        kind,
+        NodeKind::AliasScope | NodeKind::NoAlias | NodeKind::Tbaa | NodeKind::TbaaStruct | NodeKind::AccessGroup
+    )
 }
 
 /// The parameters on which a pointer may be based.
@@ -32,9 +40,9 @@ fn parameters_behind(body: &Body, pointer: Value) -> Vec<usize> {
         match value {
             Value::Argument(index) => parameters.push(index as usize),
             Value::Inst(inst) if seen.insert(inst) => match body[inst].op {
-                Op::Gep { base, .. } | Op::Freeze(base) | Op::Copy(base) => pending.push(base),
+                Op::Gep { base, .. } | Op::Freeze(base) => pending.push(base),
                 Op::Select { if_true, if_false, .. } => pending.extend([if_true, if_false]),
-                Op::Phi(ref incoming) => pending.extend(incoming.iter().map(|&(_, value)| value)),
+                Op::Phi { ref incoming, .. } => pending.extend(incoming.iter().map(|&(_, value)| value)),
                 _ => {}
             },
             _ => {}
@@ -45,31 +53,10 @@ fn parameters_behind(body: &Body, pointer: Value) -> Vec<usize> {
 
 impl Machine<'_, '_> {
     /// Applies the attributes at one position of a call, or of the function itself.
-    pub(super) fn promised(
-        &mut self,
-        value: Lanes,
-        sets: &[&Attributes],
-        position: usize,
-        call: Option<InstId>,
-    ) -> Lanes {
-        let details = &self.subject.details;
-        let interface = call.map_or(&details.interface, |call| &details.insts[call].interface);
-        let has = |attribute| sets.iter().any(|set| set.has(attribute));
-        let dereferenceable = sets.iter().fold(0, |bytes, set| set.dereferenceable.max(bytes));
-        // With `byval`, the alignment is that of the copy.
-        let copied = has(Attribute::ByValue) && call.is_some();
-        let align = sets.iter().filter(|_| !copied).fold(1, |align, set| set.align.max(align));
-        let proving = self.world.proving();
-        let allowed = |bits: Term| {
-            // Which floats a class holds is left open, but `noundef` turns the poison into undefined behaviour.
-            let promises = interface.promises.iter().filter(|(place, _)| proving && *place == position);
-            let classes = promises.filter(|(_, word)| word.starts_with("nofpclass("));
-            let outside = Term::all(classes.map(|(_, word)| Term::unknown(word, &[bits], 0)));
-            let ranges = interface.ranges.iter().filter(|(place, _)| *place == position);
-            let nonnull = !(Term::from(has(Attribute::NonNull)) & bits.is(0));
-            outside & nonnull & bits.is_aligned(align) & Term::all(ranges.map(|&(_, range)| in_range(bits, range)))
-        };
-        let value = self.confined(value, allowed, has(Attribute::NoUndef) || dereferenceable > 0);
+    pub(super) fn promised(&mut self, value: Lanes, attributes: &AttributesAt) -> Lanes {
+        let (dereferenceable, proving) = (attributes.dereferenceable(), Term::from(self.world.proving()));
+        let allowed = |bits| is_allowed(bits, attributes) & !(proving & is_in_barred_class(bits, attributes));
+        let value = self.confined(value, allowed, attributes.has(Attribute::NoUndef) || dereferenceable > 0);
         if dereferenceable > 0 {
             let valid = self.is_dereferenceable(value[0].pointer(), self.world.size(dereferenceable));
             self.undefined_if(!valid, "a pointer is not as dereferenceable as promised");
@@ -78,28 +65,16 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn promised_argument(&mut self, index: usize, value: Lanes) -> Lanes {
-        let attributes = &self.subject.module.attributes[self.subject.function.attributes.parameters[index]];
-        self.promised(value, &[attributes], index + 1, None)
-    }
-
-    pub(super) fn promised_result(&mut self, value: Lanes) -> Lanes {
-        let attributes = &self.subject.module.attributes[self.subject.function.attributes.result];
-        self.promised(value, &[attributes], 0, None)
+        let attributes = self.subject.parameter(index);
+        // In the callee, `byval` speaks of the copy.
+        let align = if attributes.is_copied() { attributes.align() } else { 1 };
+        let value = self.confined(value, |bits| bits.is_aligned(align), false);
+        self.promised(value, &attributes)
     }
 
     pub(super) fn promised_by_metadata(&mut self, value: Lanes) -> Lanes {
         let Some(metadata) = self.subject.metadata(self.inst) else { return value };
-        if metadata.noundef || metadata.nonnull || metadata.align > 0 || !metadata.range.is_empty() {
-            let allowed = |bits: Term| {
-                let ranges = metadata.range.iter().map(|&range| in_range(bits, range));
-                let nonnull = !(Term::from(metadata.nonnull) & bits.is(0));
-                nonnull
-                    & bits.is_aligned(metadata.align.max(1))
-                    & (Term::from(metadata.range.is_empty()) | Term::any(ranges))
-            };
-            return self.confined(value, allowed, metadata.noundef);
-        }
-        value
+        self.confined(value, |bits| is_allowed_by_metadata(bits, metadata), metadata.noundef)
     }
 
     /// Makes poison of the lanes that are not allowed.
@@ -137,41 +112,27 @@ impl Machine<'_, '_> {
 
     /// Metadata that is not modelled may speak of the instruction's result, as `!dereferenceable` and `!fpmath` do.
     pub(super) fn promise_of_result(&mut self, value: &[Scalar]) {
-        let promises = &self.subject.details.insts[self.inst].promises;
-        let mut kinds = promises.split(' ').step_by(2).filter_map(|kind| kind.strip_prefix('!'));
-        if !value.is_empty() && kinds.any(|kind| !is_alias_metadata(kind)) {
-            self.promise(format!("result {promises}"), keys(value));
+        let nodes = &self.subject.details[self.inst].nodes;
+        if !value.is_empty() && nodes.iter().any(|&(kind, _)| !is_alias_metadata(kind)) {
+            self.promise(format!("result {nodes:?}"), keys(value));
         }
     }
 
     /// Notes the metadata on the current instruction that is not modelled. `operands` say what it applies to.
     pub(super) fn promise_metadata(&mut self, operands: Vec<Term>) {
-        let promises = &self.subject.details.insts[self.inst].promises;
-        if !promises.is_empty() {
-            self.promise(promises.clone(), operands);
+        let nodes = &self.subject.details[self.inst].nodes;
+        if !nodes.is_empty() {
+            self.promise(format!("{nodes:?}"), operands);
         }
-        let kinds = self.subject.metadata(self.inst).into_iter().flat_map(|metadata| &metadata.unmodelled);
-        for kind in kinds.filter(|kind| !is_alias_metadata(kind)) {
+        for (kind, _) in nodes.iter().filter(|&&(kind, _)| !is_alias_metadata(kind)) {
             self.doubt_if(self.target.is_some().into(), format!("!{kind}"));
         }
     }
 
     pub(super) fn doubt_function_attributes(&mut self) {
-        let list = &self.subject.function.attributes;
-        for &id in [&list.function, &list.result].into_iter().chain(&list.parameters).filter(|_| self.target.is_some())
-        {
-            let set = &self.subject.module.attributes[id];
-            let flags = [
-                (Attribute::ByValue, "byval"),
-                (Attribute::InArgumentArea, "inalloca"),
-                (Attribute::Initializes, "initializes"),
-            ];
-            let flagged = flags.into_iter().filter(|&(flag, _)| set.has(flag)).map(|(_, name)| name);
-            for name in set.unmodelled.iter().copied().chain(flagged) {
-                if !HARMLESS_ATTRIBUTES.split(' ').any(|harmless| harmless == name) {
-                    self.world.doubt(TRUE, format!("the attribute {name}"));
-                }
-            }
+        let attributes = self.subject.function.attributes.sets().flat_map(Attributes::iter);
+        for attribute in attributes.filter(|it| self.target.is_some() && !is_harmless(it)) {
+            self.world.doubt(TRUE, format!("the attribute {}", show_attribute(attribute)));
         }
     }
 
@@ -200,20 +161,18 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn tag(&self, inst: InstId) -> Option<Tag<TbaaTypeId>> {
-        Tag::of(self.subject.module, self.subject.metadata(inst)?.tbaa?)
-    }
-
     fn tags_differ(&self, a: InstId, b: InstId) -> bool {
-        self.tag(a).zip(self.tag(b)).is_some_and(|(a, b)| a.is_apart(&b))
+        let [a, b] = [a, b].map(|inst| self.subject.claims(inst).tag.as_ref());
+        a.zip(b).is_some_and(|(a, b)| a.is_apart(b))
     }
 
     /// Whether the claims of the current load are false, which spoils its value.
     pub(super) fn is_spoilt(&self, at: &Footprint) -> Term {
-        let promises = &self.subject.details.insts[self.inst].promises;
+        let nodes = &self.subject.details[self.inst].nodes;
         if self.world.proving() {
-            let claims = ["!tbaa ", "!alias.scope ", "!noalias "].iter().any(|kind| promises.contains(kind));
-            return Term::from(claims) & Term::unknown(&format!("false {promises}"), &[at.start.address], 0);
+            let claims =
+                nodes.iter().any(|(kind, _)| matches!(kind, NodeKind::Tbaa | NodeKind::AliasScope | NodeKind::NoAlias));
+            return Term::from(claims) & Term::unknown(&format!("false {nodes:?}"), &[at.start.address], 0);
         }
         self.run.footprints.iter().filter(|earlier| earlier.writes).fold(FALSE, |spoilt, store| {
             let mistyped = Term::from(self.tags_differ(store.inst, at.inst)) & store.is_beside(at);
@@ -223,7 +182,7 @@ impl Machine<'_, '_> {
 
     /// Where the current instruction synchronises although something promises that it has no bearing.
     pub(super) fn doubt_synchronisation(&mut self, synchronises: Term) {
-        self.doubt_if(synchronises & self.has_metadata(self.inst, "noalias").into(), "!noalias");
+        self.doubt_if(synchronises & self.subject.has_node(self.inst, NodeKind::NoAlias).into(), "!noalias");
         let ordering = self.subject.body[self.inst].op.access().map(|access| access.ordering);
         let strong = ordering.is_none_or(|ordering| ordering.acquires() || ordering.releases());
         self.doubt_if(synchronises & (strong && self.subject.has(Attribute::NoSync)).into(), "the attribute nosync");
@@ -231,26 +190,18 @@ impl Machine<'_, '_> {
 
     /// An access that the function's `memory` attribute or its parameter's `readonly` or the like rules out.
     pub(super) fn check_memory_attributes(&mut self, operand: Value, at: Pointer, real: Term, uses: Uses) {
-        let (module, list) = (self.subject.module, &self.subject.function.attributes);
         let mut broken = FALSE;
-        if let Some(memory) = module.attributes[list.function].memory {
+        if let Some(memory) = self.subject.memory() {
             let argument = Term::any(self.run.arguments.iter().flatten().map(|lane| lane.object.equals(at.object)));
             let allowed =
                 Term::from(uses.is_subset(memory.other)) | (argument & uses.is_subset(memory.arguments).into());
             let own = is_local(at.object) & !argument;
-            let copies = self
-                .run
-                .arguments
-                .iter()
-                .zip(&list.parameters)
-                .filter(|(_, id)| module.attributes[**id].has(Attribute::ByValue));
+            let copies = self.run.arguments.iter().zip(self.subject.parameters()).filter(|(_, it)| it.is_copied());
             let copy = Term::any(copies.map(|(argument, _)| argument[0].object.equals(at.object)));
             broken = !allowed & !own & !copy & !is_immutable(at.object);
         }
         for index in parameters_behind(self.subject.body, operand) {
-            let has = |attribute| module.attributes[list.parameters[index]].has(attribute);
-            let barred = if uses.contains(Use::Write) { Attribute::ReadOnly } else { Attribute::WriteOnly };
-            if has(Attribute::ReadNone) || has(barred) {
+            if self.subject.parameter(index).bars(if uses.contains(Use::Write) { Use::Write } else { Use::Read }) {
                 broken |= self.run.arguments[index][0].object.equals(at.object);
             }
         }
@@ -258,22 +209,25 @@ impl Machine<'_, '_> {
         self.promise_if(real & broken, "an access that attributes rule out", vec![at.object, at.address]);
     }
 
-    fn has_metadata(&self, inst: InstId, kind: &str) -> bool {
-        self.subject.metadata(inst).is_some_and(|metadata| metadata.unmodelled.contains(&kind))
-    }
-
     /// What could say that two accesses do not overlap.
     fn keeps_apart(&self, a: InstId, b: InstId) -> Option<&'static str> {
-        let tags = [a, b].map(|inst| self.subject.metadata(inst).and_then(|metadata| metadata.tbaa));
-        let unread = [a, b].map(|inst| self.has_metadata(inst, "tbaa") || self.has_metadata(inst, "tbaa.struct"));
+        let tags = [a, b].map(|inst| self.subject.claims(inst).tag.as_ref());
+        let unread = [a, b].map(|inst| {
+            (self.subject.has_node(inst, NodeKind::Tbaa) && self.subject.claims(inst).tag.is_none())
+                || self.subject.has_node(inst, NodeKind::TbaaStruct)
+        });
         let tagged = (0..2).all(|side| tags[side].is_some() || unread[side]);
-        let scoped = |a, b| self.has_metadata(a, "alias.scope") && self.has_metadata(b, "noalias");
+        let scoped =
+            |a, b| self.subject.has_node(a, NodeKind::AliasScope) && self.subject.has_node(b, NodeKind::NoAlias);
         if tagged && (tags[0] != tags[1] || unread != [false; 2]) {
             Some("type-based alias analysis (!tbaa)")
         } else if scoped(a, b) || scoped(b, a) {
             Some("scoped alias metadata (!alias.scope, !noalias)")
         } else {
-            [a, b].iter().all(|&inst| self.has_metadata(inst, "llvm.access.group")).then_some("!llvm.access.group")
+            [a, b]
+                .iter()
+                .all(|&inst| self.subject.has_node(inst, NodeKind::AccessGroup))
+                .then_some("!llvm.access.group")
         }
     }
 
@@ -289,8 +243,8 @@ impl Machine<'_, '_> {
             for b in footprints[..index].iter().rev().take(nearest).filter(|b| a.writes || b.writes) {
                 if let Some(subject) = self.keeps_apart(a.inst, b.inst) {
                     let known = self.tags_differ(a.inst, b.inst)
-                        && !self.has_metadata(a.inst, "alias.scope")
-                        && !self.has_metadata(b.inst, "alias.scope");
+                        && !self.subject.has_node(a.inst, NodeKind::AliasScope)
+                        && !self.subject.has_node(b.inst, NodeKind::AliasScope);
                     // A store may change the type of memory. LLVM ignores that when it reorders, so only then is it in doubt.
                     let same_pointer = Term::from(a.start == b.start && a.length == b.length);
                     let modelled = if a.writes {
