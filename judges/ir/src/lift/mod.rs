@@ -97,7 +97,7 @@ impl Lifter {
     fn finish(mut self) -> Module {
         self.declare_symbols();
         self.define_symbols();
-        log::trace!(target: "seqopt::judges::ir", "{}", self.module);
+        log::debug!(target: "seqopt::judges::ir", "{}", self.module);
         self.module
     }
 

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use seqopt_judges_ir::BinaryOp;
 
-use super::{Assignment, Term};
+use super::{Assignment, Circuit, Term};
 
 /// Terms with the values that they should have.
 struct Pool {
@@ -65,5 +65,74 @@ proptest! {
         for (term, truth) in pool.truths {
             prop_assert_eq!(assignment.holds(term), truth);
         }
+    }
+}
+
+/// What SMT-LIB says an operation gives on numbers of at most 16 bits.
+fn plain_arithmetic(operation: BinaryOp, x: i64, y: i64, width: u32) -> i64 {
+    let signed = |it: i64| it << (64 - width) >> (64 - width);
+    let result = match operation {
+        BinaryOp::Add => x + y,
+        BinaryOp::Sub => x - y,
+        BinaryOp::Mul => x * y,
+        BinaryOp::UDiv => x.checked_div(y).unwrap_or(-1),
+        BinaryOp::SDiv => signed(x).checked_div(signed(y)).unwrap_or(if signed(x) < 0 { 1 } else { -1 }),
+        BinaryOp::URem => x.checked_rem(y).unwrap_or(x),
+        BinaryOp::SRem => signed(x).checked_rem(signed(y)).unwrap_or(x),
+        BinaryOp::Shl => x << y.min(32),
+        BinaryOp::LShr => x >> y.min(32),
+        BinaryOp::AShr => signed(x) >> y.min(32),
+        BinaryOp::And => x & y,
+        BinaryOp::Or => x | y,
+        BinaryOp::Xor => x ^ y,
+    };
+    result & ((1 << width) - 1)
+}
+
+/// Whether the gates let `claim` come out true, and whether false, once the inputs are fixed.
+fn outcomes_of_gates(inputs: Term, claim: Term) -> [Option<bool>; 2] {
+    [true, false].map(|truth| {
+        let (mut circuit, mut terms) = (Circuit::new(u32::MAX), [inputs, claim].map(|it| it.cone(|_| false)).concat());
+        terms.sort_unstable();
+        terms.dedup();
+        terms.into_iter().for_each(|term| circuit.define(term));
+        circuit.assert(inputs, true);
+        circuit.assert(claim, truth);
+        circuit.solve()
+    })
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn gates_compute_each_operation(
+        operation in prop::sample::select(BinaryOp::ALL),
+        width in 1..=16u32,
+        values in prop::array::uniform2(prop_oneof![-2..20i64, any::<i64>()]),
+        is_constant in any::<[bool; 2]>(),
+    ) {
+        Term::forget_all();
+        let values = values.map(|value| value & ((1 << width) - 1));
+        let [a, b] = [0, 1].map(|index| match is_constant[index] {
+            true => Term::constant(values[index], width),
+            false => Term::unknown(&index.to_string(), &[], width),
+        });
+        let claim = a.binary(operation, b).is(plain_arithmetic(operation, values[0], values[1], width));
+        prop_assert_eq!(outcomes_of_gates(a.is(values[0]) & b.is(values[1]), claim), [Some(true), Some(false)]);
+    }
+
+    #[test]
+    fn gates_compute_whole_terms(
+        values in prop::array::uniform2(prop_oneof![0..4u8, any::<u8>()]),
+        steps in prop::collection::vec((0..19u8, prop::array::uniform3(0..1000usize)), 1..20),
+    ) {
+        Term::forget_all();
+        let [(a, x), (b, y)] = [0, 1].map(|index| (Term::unknown(&index.to_string(), &[], 8), values[index]));
+        let mut pool = Pool { bytes: vec![(a, x), (b, y)], truths: vec![(a.bit(0), x % 2 == 1), (true.into(), true)] };
+        steps.into_iter().for_each(|(operation, picks)| pool.grow(operation, picks));
+        let bytes = pool.bytes.iter().map(|&(term, value)| term.is(value));
+        let claim = Term::all(bytes.chain(pool.truths.iter().map(|&(term, truth)| term.equals(truth.into()))));
+        prop_assert_eq!(outcomes_of_gates(a.is(x) & b.is(y), claim), [Some(true), Some(false)]);
     }
 }

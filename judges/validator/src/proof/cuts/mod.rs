@@ -25,8 +25,9 @@ use crate::proof::{SOURCE, TARGET};
 use crate::smt::{FALSE, Term};
 use crate::value::Scalar;
 
-/// How many cuts one header may have, and how many instructions of a loop may serve as guesses.
+/// How many cuts one header may have.
 const MAX_CUTS: usize = 12;
+
 /// Something that holds a value, by a name that lasts from pass to pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Holder {
@@ -86,6 +87,12 @@ struct Lessons {
     crossed: FxHashMap<Holder, BTreeSet<ClaimsId>>,
     escaped: BTreeSet<ObjectId>,
     dead: DeadSlots,
+}
+
+impl Lessons {
+    fn allow(&self, holder: Holder, guess: Guess) -> bool {
+        !self.refuted.contains(&(holder, guess))
+    }
 }
 
 struct Invariant {

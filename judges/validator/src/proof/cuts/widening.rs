@@ -1,7 +1,7 @@
 //! Makes an invariant of the first state at a cut.
 
 use super::{Guess, Holder, Invariant, Lessons, held, statement};
-use crate::proof::contents::Grain;
+use crate::proof::contents::{Cell, Grain};
 use crate::proof::logic::Effort;
 use crate::proof::roles::Role;
 use crate::proof::state::{Progress, State};
@@ -9,13 +9,29 @@ use crate::proof::terms::ObjectId;
 use crate::proof::terms::{guessed_object, is_arbitrary};
 use crate::proof::{Halt, Prover, Proving};
 use crate::proof::{SOURCE, TARGET};
-use crate::smt::{FALSE, TRUE};
+use crate::smt::{FALSE, TRUE, Term};
 use crate::value::{OBJECT_BITS, Scalar};
 use rustc_hash::FxHashSet;
 use seqopt_judges_ir::*;
 use std::collections::BTreeSet;
 
+/// How many instructions of a loop may serve as guesses.
 const MAX_EXPRESSIONS: usize = 400;
+
+/// The properties that an invariant assumes, so far.
+struct Hopes<'a> {
+    lessons: &'a Lessons,
+    properties: Vec<(Holder, Guess)>,
+}
+
+impl Hopes<'_> {
+    /// Assumes a guess if it holds `at_first` and no pass has refuted it, and says whether it does.
+    fn assume(&mut self, holder: Holder, guess: Guess, at_first: bool) -> bool {
+        let assumed = at_first && self.lessons.allow(holder, guess);
+        self.properties.extend(assumed.then_some((holder, guess)));
+        assumed
+    }
+}
 
 impl<'a> Prover<'a> {
     /// The source's holders come first, as the target's are defined by them.
@@ -113,7 +129,7 @@ impl<'a> Prover<'a> {
             for group in &groups {
                 let mut fitting = Vec::new();
                 let mut attempts = if holder.side() == TARGET { 6 } else { 0 };
-                for &guess in group.iter().filter(|&&guess| !lessons.refuted.contains(&(holder, guess))) {
+                for &guess in group.iter().filter(|&&guess| lessons.allow(holder, guess)) {
                     let Some(other) = self.defined_value(first, holder, guess) else { continue };
                     let is_open = is_arbitrary(if holder.side() == SOURCE { value } else { other }) == TRUE;
                     let alike = other.bits == value.bits || (is_open && effort > Effort::Glance);
@@ -141,15 +157,40 @@ impl<'a> Prover<'a> {
 
     /// Turns the current state into one that stands for all that fit the guesses.
     pub(super) fn widen(&mut self, lessons: &Lessons) -> Proving<Invariant> {
-        let hopes = |holder, guess| !lessons.refuted.contains(&(holder, guess));
+        let (first, definitions) = self.find_definitions(lessons);
+        let mut hopes = Hopes { lessons, properties: Vec::new() };
+        let escaped = std::mem::take(&mut self.state.escaped);
+        self.resume(State { escaped, source_moved: false, ..first.clone() });
+        let mut facts = TRUE;
+        for &(holder, _) in definitions.iter().filter(|(_, guesses)| guesses.is_empty()) {
+            if let Some(old) = held(&first, &first, holder) {
+                facts &= self.widen_value(holder, old, &mut hopes);
+            }
+        }
+        for (index, old) in first.cells.iter().enumerate() {
+            let is_defined = definitions.iter().any(|(it, guesses)| *it == Holder::cell(old) && !guesses.is_empty());
+            self.widen_cell(index, old, is_defined, &mut hopes);
+        }
+        self.forget_turns();
+        [SOURCE, TARGET].into_iter().for_each(|side| self.widen_side(side, &first, &mut hopes));
+        self.widen_surroundings(facts, &mut hopes)?;
+        let wide = self.apply_definitions(&first, &definitions)?;
+        if first.sides[SOURCE].pending.iter().any(|write| write.released) {
+            self.fail(|_| "the source enters a loop before it overwrites a store that it has released".to_owned())?;
+        }
+        Ok(Invariant { first, wide, definitions, properties: hopes.properties })
+    }
+
+    /// The first state, and for each of its holders the definitions that fit it and are not refuted.
+    fn find_definitions(&mut self, lessons: &Lessons) -> (State, Vec<(Holder, Vec<Guess>)>) {
         let mut names = FxHashSet::default();
-        self.state
-            .cells
-            .retain(|cell| !cell.stale && hopes(Holder::cell(cell), Guess::Known) && names.insert(Holder::cell(cell)));
+        self.state.cells.retain(|cell| {
+            !cell.stale && lessons.allow(Holder::cell(cell), Guess::Known) && names.insert(Holder::cell(cell))
+        });
         let first = self.snapshot();
         let (mut definitions, mut varying, mut free, mut steady) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for holder in [self.holders(SOURCE), self.holders(TARGET)].concat() {
-            let fixed = hopes(holder, Guess::Fixed);
+            let fixed = lessons.allow(holder, Guess::Fixed);
             let leaders = if holder.side() == SOURCE { &free } else { &varying };
             let guesses =
                 if fixed { vec![Guess::Fixed] } else { self.candidates(&first, holder, leaders, &steady, lessons) };
@@ -162,123 +203,105 @@ impl<'a> Prover<'a> {
         self.resume(first.clone());
         self.confirm(&first, &mut definitions);
         self.tidy();
-        let first = State { cells: first.cells, ..self.snapshot() };
-        let mut properties: Vec<(Holder, Guess)> = Vec::new();
-        let mut hope = |holder, guess, at_first: bool| {
-            let hoped = at_first && hopes(holder, guess);
-            properties.extend(hoped.then_some((holder, guess)));
-            hoped
-        };
-        let escaped = std::mem::take(&mut self.state.escaped);
-        self.resume(State { escaped, source_moved: false, ..first.clone() });
+        (State { cells: first.cells, ..self.snapshot() }, definitions)
+    }
+
+    /// Gives new symbols to a holder that has no definition, and returns what is guessed of them.
+    fn widen_value(&mut self, holder: Holder, old: Scalar, hopes: &mut Hopes) -> Term {
+        let width = old.bits.width();
+        let mut new = Scalar { poison: self.fresh(0), object: old.object, ..Scalar::defined(self.fresh(width)) };
+        let is_from_integer = old.object == guessed_object(old.bits) && old.object.value().is_none();
+        if hopes.assume(holder, Guess::FromInteger, is_from_integer) {
+            new.object = guessed_object(new.bits);
+        } else if !hopes.assume(holder, Guess::SameObject, true) {
+            self.escape(old);
+            new.object = self.fresh(OBJECT_BITS);
+        }
+        if !hopes.assume(holder, Guess::NoUndef, self.logic.is_plain(!old.undef)) {
+            new.undef = self.fresh(0);
+        }
+        let narrow = [1, width / 2, width.saturating_sub(8), width - 1].into_iter().filter(|&it| it > 0 && it < width);
+        let aligned = [1, 3].into_iter().filter(|&bits| bits < width).map(Guess::Aligned);
         let mut facts = TRUE;
-        let values: Vec<_> = definitions
-            .iter()
-            .filter(|(_, guesses)| guesses.is_empty())
-            .filter_map(|&(holder, _)| Some((holder, held(&first, &first, holder)?)))
-            .collect();
-        for (holder, old) in values {
-            let width = old.bits.width();
-            let mut new = Scalar { poison: self.fresh(0), object: old.object, ..Scalar::defined(self.fresh(width)) };
-            if old.object == guessed_object(old.bits)
-                && old.object.value().is_none()
-                && hope(holder, Guess::FromInteger, true)
+        for guess in [Guess::NoPoison, Guess::NonZero].into_iter().chain(narrow.map(Guess::Narrow)).chain(aligned) {
+            if self.thorough
+                && hopes.lessons.allow(holder, guess)
+                && hopes.assume(holder, guess, self.logic.proves(statement(guess, old), Effort::Some))
             {
-                new.object = guessed_object(new.bits);
-            } else if !hope(holder, Guess::SameObject, true) {
-                self.escape(old);
-                new.object = self.fresh(OBJECT_BITS);
-            }
-            if !hope(holder, Guess::NoUndef, self.logic.is_plain(!old.undef)) {
-                new.undef = self.fresh(0);
-            }
-            let narrow = [1, width / 2, width.saturating_sub(8), width - 1]
-                .into_iter()
-                .filter(|&bits| bits > 0 && bits < width)
-                .map(Guess::Narrow);
-            let aligned = [1, 3].into_iter().filter(|&bits| bits < width).map(Guess::Aligned);
-            for guess in [Guess::NoPoison, Guess::NonZero].into_iter().chain(narrow).chain(aligned) {
-                if self.thorough
-                    && hopes(holder, guess)
-                    && hope(holder, guess, self.logic.proves(statement(guess, old), Effort::Some))
-                {
-                    facts &= statement(guess, new);
-                }
-            }
-            self.set(holder, new);
-        }
-        for index in 0..first.cells.len() {
-            let (old, holder) = (&first.cells[index], Holder::cell(&first.cells[index]));
-            let fixed = hopes(holder, Guess::Fixed);
-            let writer = if hope(holder, Guess::SameWriter, true) { old.piece.writer } else { self.fresh(OBJECT_BITS) };
-            let (safe, racy) = (hope(holder, Guess::Safe, fixed && !old.maybe_hit), self.fresh(0));
-            let is_held = hope(holder, Guess::Held, !old.released && (fixed || old.racy == FALSE));
-            hope(holder, Guess::Known, true);
-            let cell = &mut self.state.cells[index];
-            cell.crossed = old
-                .crossed
-                .iter()
-                .chain(lessons.crossed.get(&holder).into_iter().flatten())
-                .copied()
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .collect();
-            (cell.piece.writer, cell.maybe_hit, cell.released) = (
-                writer,
-                !safe
-                    && (fixed
-                        || !cell.crossed.is_empty()
-                        || definitions.iter().any(|(it, guesses)| *it == holder && !guesses.is_empty())),
-                fixed && !is_held,
-            );
-            cell.racy = if fixed || is_held { old.racy } else { racy };
-            if !fixed && cell.piece.grain == Grain::Whole && !hope(holder, Guess::Whole, true) {
-                cell.piece.grain = Grain::Partial;
+                facts &= statement(guess, new);
             }
         }
-        self.forget_turns();
-        for side in [SOURCE, TARGET] {
-            self.state.sides[side].progress = Progress::at(self.code[side].flow.blocks[self.block(side)].place);
-            for index in 0..first.sides[side].pending.len() {
-                let (old, holder) = (first.sides[side].pending[index].piece, Holder::Pending(side, index));
-                let writer = if hope(holder, Guess::SameWriter, true) { old.writer } else { self.fresh(OBJECT_BITS) };
-                let grain = match old.grain {
-                    Grain::Whole | Grain::Partial if side == TARGET => Grain::Whole,
-                    Grain::Whole if !hope(holder, Guess::Whole, true) => Grain::Partial,
-                    grain => grain,
-                };
-                let piece = &mut self.state.sides[side].pending[index].piece;
-                (piece.writer, piece.grain) = (writer, grain);
-            }
+        self.set(holder, new);
+        facts
+    }
+
+    /// All of a cell but its value. `is_defined` says that the value has a definition.
+    fn widen_cell(&mut self, index: usize, old: &Cell, is_defined: bool, hopes: &mut Hopes) {
+        let holder = Holder::cell(old);
+        let fixed = hopes.lessons.allow(holder, Guess::Fixed);
+        let writer =
+            if hopes.assume(holder, Guess::SameWriter, true) { old.piece.writer } else { self.fresh(OBJECT_BITS) };
+        let (safe, racy) = (hopes.assume(holder, Guess::Safe, fixed && !old.maybe_hit), self.fresh(0));
+        let is_held = hopes.assume(holder, Guess::Held, !old.released && (fixed || old.racy == FALSE));
+        hopes.assume(holder, Guess::Known, true);
+        let crossed = old.crossed.iter().chain(hopes.lessons.crossed.get(&holder).into_iter().flatten());
+        let cell = &mut self.state.cells[index];
+        cell.crossed = crossed.copied().collect::<BTreeSet<_>>().into_iter().collect();
+        cell.piece.writer = writer;
+        cell.maybe_hit = !safe && (fixed || !cell.crossed.is_empty() || is_defined);
+        cell.released = fixed && !is_held;
+        cell.racy = if fixed || is_held { old.racy } else { racy };
+        if !fixed && cell.piece.grain == Grain::Whole && !hopes.assume(holder, Guess::Whole, true) {
+            cell.piece.grain = Grain::Partial;
         }
-        if !hope(Holder::State, Guess::SameFacts, true) {
+    }
+
+    /// A side's progress, and all of its pending writes but their values.
+    fn widen_side(&mut self, side: usize, first: &State, hopes: &mut Hopes) {
+        self.state.sides[side].progress = Progress::at(self.code[side].flow.blocks[self.block(side)].place);
+        for (index, write) in first.sides[side].pending.iter().enumerate() {
+            let (old, holder) = (write.piece, Holder::Pending(side, index));
+            let writer =
+                if hopes.assume(holder, Guess::SameWriter, true) { old.writer } else { self.fresh(OBJECT_BITS) };
+            let grain = match old.grain {
+                Grain::Whole | Grain::Partial if side == TARGET => Grain::Whole,
+                Grain::Whole if !hopes.assume(holder, Guess::Whole, true) => Grain::Partial,
+                grain => grain,
+            };
+            let piece = &mut self.state.sides[side].pending[index].piece;
+            (piece.writer, piece.grain) = (writer, grain);
+        }
+    }
+
+    /// The path, and what the state knows of memory as a whole. `facts` are guessed of the new symbols.
+    fn widen_surroundings(&mut self, facts: Term, hopes: &mut Hopes) -> Proving {
+        if !hopes.assume(Holder::State, Guess::SameFacts, true) {
             self.logic.enter(self.cuts.entry);
         }
         self.assume(facts)?;
-        if !hope(Holder::State, Guess::SameEpoch, true) {
+        if !hopes.assume(Holder::State, Guess::SameEpoch, true) {
             self.state.epoch = self.fresh(32);
         }
-        if !hope(Holder::State, Guess::SameContents, true) {
+        if !hopes.assume(Holder::State, Guess::SameContents, true) {
             self.state.contents = self.fresh(32);
         }
-        self.state.escaped.extend(&lessons.escaped);
-        self.state.dead.extend(&lessons.dead);
+        self.state.escaped.extend(&hopes.lessons.escaped);
+        self.state.dead.extend(&hopes.lessons.dead);
+        Ok(())
+    }
+
+    /// Sets each holder by its first definition, and returns the state that later ones must fit.
+    fn apply_definitions(&mut self, first: &State, definitions: &[(Holder, Vec<Guess>)]) -> Proving<State> {
         let mut wide = None;
         for (holder, guess) in definitions.iter().filter_map(|(holder, guesses)| Some((*holder, *guesses.first()?))) {
             // Reading for the target's definitions adds cells, which a later state need not have.
             if holder.side() == TARGET && wide.is_none() {
                 wide = Some(self.snapshot());
             }
-            let value = self
-                .defined_value(&first, holder, guess)
-                .ok_or_else(|| Halt::Stuck("a guess has no value".to_owned()))?;
-            self.set(holder, value);
+            let value = self.defined_value(first, holder, guess);
+            self.set(holder, value.ok_or_else(|| Halt::Stuck("a guess has no value".to_owned()))?);
         }
-        let wide = State { escaped: self.state.escaped.clone(), ..wide.unwrap_or_else(|| self.snapshot()) };
-        if first.sides[SOURCE].pending.iter().any(|write| write.released) {
-            self.fail(|_| "the source enters a loop before it overwrites a store that it has released".to_owned())?;
-        }
-        Ok(Invariant { first, wide, definitions, properties })
+        Ok(State { escaped: self.state.escaped.clone(), ..wide.unwrap_or_else(|| self.snapshot()) })
     }
 
     pub(super) fn set(&mut self, holder: Holder, value: Scalar) {
