@@ -1,5 +1,8 @@
 //! Modules and their symbols.
 
+mod constants;
+mod nodes;
+
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
