@@ -1,5 +1,6 @@
 ; Wrong. %p is %s, so the source returns 2.
-; verdict: invalid
+; Unknown metadata may mean anything, so nothing is decided.
+; verdict: undecided
 
 define i32 @src() {
   %s = alloca i32

@@ -3,7 +3,7 @@
 use seqopt_judges_ir::*;
 
 use crate::layout::{Lane, Layout};
-use crate::proof::TARGET;
+
 use crate::proof::claim_table::ClaimsId;
 use crate::proof::contents::{ByteRange, Cell, Grain, Pending, Piece};
 use crate::proof::logic::Effort;
@@ -11,7 +11,7 @@ use crate::proof::objects::Class;
 use crate::proof::terms::Lanes;
 use crate::proof::terms::ObjectId;
 use crate::proof::terms::{guessed_object, is_arbitrary, undef};
-use crate::proof::{Prover, Proving};
+use crate::proof::{Prover, Proving, SOURCE, TARGET};
 use crate::smt::{FALSE, Kind, Linear, TRUE, Term};
 use crate::subject::final_contents;
 use crate::value::{OBJECT_BITS, Scalar, padded};
@@ -186,7 +186,7 @@ impl<'a> Prover<'a> {
         }
         for gap in gaps {
             let hits: Vec<_> = pending.iter().filter(|write| self.may_overlap(write.piece.place, gap)).collect();
-            if hits.iter().all(|write| self.claim_table.rules_out(claims, write.claims)) {
+            if hits.iter().all(|write| self.is_ruled_out(side, claims, write)) {
                 let hazard = Term::any(hits.iter().map(|write| self.hazard(side, write, gap)));
                 let shared = self.read_shared(side, inst, gap, claims, grain);
                 pieces.extend(shared.into_iter().map(|piece| Piece { value: piece.value.poison_if(hazard), ..piece }));
@@ -201,6 +201,14 @@ impl<'a> Prover<'a> {
         }
         pieces.sort_by_key(|piece| piece.place.offset);
         pieces
+    }
+
+    /// Whether a load counts as poison where it meets a pending write. The target's may always, which helps where its
+    /// store has lost the tag of the source's.
+    fn is_ruled_out(&self, side: usize, load: ClaimsId, write: &Pending) -> bool {
+        let twins =
+            self.state.sides[SOURCE].pending.iter().filter(|it| side == TARGET && it.piece.place == write.piece.place);
+        twins.chain([write]).any(|it| self.claim_table.rules_out(load, it.claims))
     }
 
     /// When a load is poison, as it meets a pending write that its claims rule out.
