@@ -10,6 +10,7 @@ mod generator;
 mod graph;
 mod isa;
 mod listing;
+mod order;
 mod report;
 mod source;
 mod telling;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashSet;
 
-use crate::checks::{Breach, Outcome, Party, Program};
+use crate::checks::{Breach, Judgement, Party, Program};
 use crate::isa::Meaning;
 use crate::report::{Access, Finding, FunctionReport, Verdict};
 use crate::source::{Function, Kind, Lines, inlined_locations};
@@ -25,10 +25,10 @@ impl<'a> Teller<'a> {
     pub fn function(&self, function: usize) -> FunctionReport {
         let (source, code) = (&self.sources[function], self.program.functions[function].as_ref());
         let atomics = source.events.iter().filter(|event| event.is_atomic()).count();
-        let (outcome, reason) = match code {
-            None => (Outcome::default(), Some("the code generator printed no code for it".to_owned())),
+        let (judgement, reason) = match code {
+            None => (Judgement::default(), Some("the code generator printed no code for it".to_owned())),
             Some(code) if code.is_distorted && atomics > 0 => {
-                (Outcome::default(), Some("the marks that trace its accesses change its code".to_owned()))
+                (Judgement::default(), Some("the marks that trace its accesses change its code".to_owned()))
             }
             Some(code) => (self.program.check(function), code.doubt.clone()),
         };
@@ -36,9 +36,9 @@ impl<'a> Teller<'a> {
         let mut told = FxHashSet::default();
         let key =
             |breach: &Breach| (breach.fault, breach.parties.map(|it| (it.function, self.mark(it).ok_or(it.node))));
-        let breaches = outcome.breaches.iter().filter(|breach| told.insert(key(breach)));
+        let breaches = judgement.breaches.iter().filter(|breach| told.insert(key(breach)));
         let findings: Vec<_> = breaches.map(|breach| self.finding(breach)).collect();
-        let doubt = outcome.doubts.first().filter(|_| findings.is_empty()).map(|&(doubt, mark)| {
+        let doubt = judgement.doubts.first().filter(|_| findings.is_empty()).map(|&(doubt, mark)| {
             let access = self.access(Party { function, mark: Some(mark), node: None });
             format!("{doubt} the {}", access.placed(self.module, &access.function))
         });

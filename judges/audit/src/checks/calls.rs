@@ -1,47 +1,11 @@
 //! What `--in-order` needs to know across calls, all of it from the machine code.
 
-use super::search::{Counterpart, Duty, Outcomes, Place, Span, Walk};
-use super::traversal::Reach;
+use super::obligation::{Beside, Counterpart, Duty, Outcomes, Reach};
+use super::search::{Span, Walk};
+use super::summaries::{Summary, UNKNOWN};
 use super::{Program, Spot};
-use crate::code::Node;
 use crate::isa::{Meaning, Side};
 use crate::source::Function;
-
-#[derive(Default)]
-pub struct Calls {
-    summaries: Vec<Summary>,
-    /// For each function, its call sites if all are known.
-    sites: Vec<Option<Vec<Spot>>>,
-}
-
-/// How a function stands to a barrier between loads and later writes.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Summary {
-    /// Some path through it has none.
-    pub is_open: bool,
-    /// A load may follow its last.
-    ends_with_load: bool,
-    /// A write may precede its first.
-    starts_with_write: bool,
-}
-
-const UNKNOWN: Summary = Summary { is_open: true, ends_with_load: true, starts_with_write: true };
-
-impl Summary {
-    pub fn exposes(self, side: Side) -> bool {
-        if side == Side::Read { self.ends_with_load } else { self.starts_with_write }
-    }
-}
-
-impl Calls {
-    pub fn summary(&self, call: &Node) -> Summary {
-        call.callee.and_then(|callee| self.summaries.get(callee)).copied().unwrap_or(UNKNOWN)
-    }
-
-    pub fn sites(&self, function: usize) -> Option<&[Spot]> {
-        self.sites.get(function)?.as_deref()
-    }
-}
 
 impl Program<'_> {
     /// Until this has run, every callee and caller is unknown.
@@ -93,7 +57,7 @@ impl Program<'_> {
     fn grow_summary(&mut self, function: usize) -> bool {
         let (old, flow) = (self.calls.summaries[function], &self.code(function).flow);
         let duty = Duty {
-            place: Place::Around,
+            beside: Beside::Around,
             earlier: Side::Read,
             later: Side::Write,
             counterpart: Counterpart::Any,
@@ -102,7 +66,7 @@ impl Program<'_> {
             explanation: "",
         };
         let from = |node| Walk { program: self, duty: &duty, spot: Spot { function, node }, mark: None };
-        let after_load = Duty { place: Place::Before, ..duty };
+        let after_load = Duty { beside: Beside::Before, ..duty };
         let new = Summary {
             is_open: old.is_open || from(flow.entry).after(Span::Only(&|spot| spot.node == flow.exit)).is_some(),
             ends_with_load: old.ends_with_load || Walk { duty: &after_load, ..from(flow.exit) }.before().is_some(),

@@ -20,9 +20,8 @@
 //!
 //! Either side could pay for seq_cst. These are the sides that each ABI chose, so that other code can be linked in.
 
-use super::search::{Counterpart, Duty, Outcomes, Place};
-use super::traversal::Reach;
-use super::{Breach, Outcome, Party, Spot, Subject};
+use super::obligation::{Beside, Counterpart, Duty, Outcomes, Reach};
+use super::{Breach, Judgement, Party, Spot, Subject};
 use crate::code::{Code, Evidence, Node};
 use crate::graph::Direction::Forward;
 use crate::isa::Side::{self, Read, Write};
@@ -92,9 +91,9 @@ impl Needs {
 /// Each duty, and whether the instruction meets it by itself.
 type Duties = Vec<(Duty, bool)>;
 
-fn duty(place: Place, (earlier, later): (Side, Side), explanation: &'static str) -> Duty {
+fn duty(beside: Beside, (earlier, later): (Side, Side), explanation: &'static str) -> Duty {
     Duty {
-        place,
+        beside,
         earlier,
         later,
         counterpart: Counterpart::Any,
@@ -115,7 +114,7 @@ fn of_fence(needs: Needs, orders: Orders, architecture: Architecture) -> Duties 
         ((Write, Read), needs.sequential.success && architecture == Architecture::Power, Counterpart::EveryAtomic),
     ];
     let owed = |(pair, is_needed, counterpart): ((Side, Side), bool, Counterpart)| {
-        is_needed.then(|| (Duty { counterpart, ..duty(Place::Around, pair, FENCE) }, orders.has(pair.0, pair.1)))
+        is_needed.then(|| (Duty { counterpart, ..duty(Beside::Around, pair, FENCE) }, orders.has(pair.0, pair.1)))
     };
     pairs.into_iter().filter_map(owed).collect()
 }
@@ -125,18 +124,18 @@ fn of_access(needs: Needs, node: &Node, access: &Access, architecture: Architect
     let releases = access.releases || access.fences;
     let mut duties = of_sequential(needs.sequential, node, access, architecture);
     if node.reads && needs.acquire != Outcomes::default() {
-        let after = |later| Duty { when: needs.acquire, ..duty(Place::After, (Read, later), ACQUIRE) };
+        let after = |later| Duty { when: needs.acquire, ..duty(Beside::After, (Read, later), ACQUIRE) };
         duties.extend([Read, Write].map(|later| (after(later), acquires)));
     }
     if node.writes && needs.release {
-        duties.extend([Read, Write].map(|earlier| (duty(Place::Before, (earlier, Write), RELEASE), releases)));
+        duties.extend([Read, Write].map(|earlier| (duty(Beside::Before, (earlier, Write), RELEASE), releases)));
     }
     if node.writes && needs.follow_loads && !needs.release {
-        duties.push((Duty { reach: Reach::Module, ..duty(Place::Before, (Read, Write), EARLIER_LOAD) }, releases));
+        duties.push((Duty { reach: Reach::Module, ..duty(Beside::Before, (Read, Write), EARLIER_LOAD) }, releases));
     }
     if node.reads && needs.precede_writes && !needs.acquire.success {
         let when = Outcomes { success: true, failure: false };
-        duties.push((Duty { reach: Reach::Module, when, ..duty(Place::After, (Read, Write), LATER_WRITE) }, acquires));
+        duties.push((Duty { reach: Reach::Module, when, ..duty(Beside::After, (Read, Write), LATER_WRITE) }, acquires));
     }
     duties
 }
@@ -156,10 +155,10 @@ fn of_sequential(when: Outcomes, node: &Node, access: &Access, architecture: Arc
     let is_waited_for = access.fences || access.releases && architecture == Architecture::AArch64 && !node.is_library;
     let after =
         (architecture != Architecture::Power && node.writes).then_some((Counterpart::Sequential, is_waited_for));
-    let sides = [(Place::Before, before.filter(|_| is_decisive)), (Place::After, after.filter(|_| when.success))];
-    let owed = |(place, side): (Place, Option<(Counterpart, bool)>)| {
+    let sides = [(Beside::Before, before.filter(|_| is_decisive)), (Beside::After, after.filter(|_| when.success))];
+    let owed = |(beside, side): (Beside, Option<(Counterpart, bool)>)| {
         let (counterpart, is_met) = side?;
-        Some((Duty { counterpart, ..duty(place, (Write, Read), SEQUENTIAL) }, is_met || access.is_sequential))
+        Some((Duty { counterpart, ..duty(beside, (Write, Read), SEQUENTIAL) }, is_met || access.is_sequential))
     };
     sides.into_iter().filter_map(owed).collect()
 }
@@ -173,8 +172,8 @@ impl Subject<'_> {
         match node.access() {
             // x86 makes an RMW that changes nothing as a full fence, and then a load if its result is used.
             access if is_idle(access) && !event.is_single_thread => {
-                let place = if node.is_shared() { Place::Before } else { Place::Around };
-                vec![(duty(place, (Write, Read), IDLE), node.orders() == Orders::ALL)]
+                let beside = if node.is_shared() { Beside::Before } else { Beside::Around };
+                vec![(duty(beside, (Write, Read), IDLE), node.orders() == Orders::ALL)]
             }
             Some(access) if event.kind != Kind::Fence => of_access(needs, node, access, self.code.architecture),
             _ => of_fence(needs, node.orders(), self.code.architecture),
@@ -185,18 +184,18 @@ impl Subject<'_> {
         let path = self.program.unordered_path(self.spot(node), mark, duty)?;
         let other = |spot: &Spot| Party { function: spot.function, mark: None, node: Some(spot.node) };
         let (own, first, last) = (self.party(mark, node), other(path.first()?), other(path.last()?));
-        let parties = match duty.place {
-            Place::Before => [first, own],
-            Place::After => [own, last],
-            Place::Around if duty.counterpart == Counterpart::LaterAtomic => [first, own],
-            Place::Around => [own, last],
+        let parties = match duty.beside {
+            Beside::Before => [first, own],
+            Beside::After => [own, last],
+            Beside::Around if duty.counterpart == Counterpart::LaterAtomic => [first, own],
+            Beside::Around => [own, last],
         };
         let fault = if duty.reach == Reach::Module { Fault::LoadBuffering } else { Fault::Unenforced };
         Some(Breach { fault, explanation: duty.explanation, parties, path })
     }
 
     /// An event that only shares instructions with others must be served by one of them, on the paths that are its own.
-    fn check_shared(&self, mark: usize, needs: Needs, outcome: &mut Outcome) {
+    fn check_shared(&self, mark: usize, needs: Needs, judgement: &mut Judgement) {
         let owed =
             |node: usize| self.duties(node, mark, needs).into_iter().map(move |(duty, is_met)| (node, duty, is_met));
         let owed: Vec<_> = self.performers(mark).flat_map(owed).collect();
@@ -207,13 +206,13 @@ impl Subject<'_> {
         };
         for (node, duty, _) in &owed {
             if !owed.iter().filter(|(_, other, _)| other == duty).any(is_served) {
-                outcome.breaches.extend(self.neglect(*node, mark, duty));
+                judgement.breaches.extend(self.neglect(*node, mark, duty));
             }
         }
     }
 
     /// An acquire fence that is only `dmb ld`, after an RMW that keeps no result.
-    fn check_discarded(&self, index: usize, mark: usize, outcome: &mut Outcome) {
+    fn check_discarded(&self, index: usize, mark: usize, judgement: &mut Judgement) {
         let code = self.code;
         let fence_of = |node: usize| {
             let is_acquire =
@@ -229,7 +228,7 @@ impl Subject<'_> {
         );
         let Some((path, last)) = path.and_then(|path| path.last().copied().map(|last| (path, last))) else { return };
         let parties = [self.party(mark, index), Party { mark: fence_of(last), ..self.party(mark, last) }];
-        outcome.breaches.push(Breach {
+        judgement.breaches.push(Breach {
             fault: Fault::Unenforced,
             explanation: DISCARDED,
             parties,
@@ -238,7 +237,7 @@ impl Subject<'_> {
     }
 }
 
-pub(super) fn check(subject: &Subject, outcome: &mut Outcome) {
+pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
     let code = subject.code;
     let needs = |mark: usize| Needs::of(code.event(mark), subject.program.in_order);
     for (index, node) in code.live_nodes().filter(|(_, node)| !node.is_auxiliary) {
@@ -246,24 +245,26 @@ pub(super) fn check(subject: &Subject, outcome: &mut Outcome) {
             let Some(common) = role.marks.iter().map(|&mark| needs(mark)).reduce(Needs::meet) else { continue };
             let mark = role.marks[0];
             for (duty, _) in subject.duties(index, mark, common).iter().filter(|(_, is_met)| !is_met) {
-                outcome.breaches.extend(subject.neglect(index, mark, duty));
+                judgement.breaches.extend(subject.neglect(index, mark, duty));
             }
             if node.reads && node.access().is_some_and(|access| access.discards) && code.event(mark).is_rmw() {
-                subject.check_discarded(index, mark, outcome);
+                subject.check_discarded(index, mark, judgement);
             }
         }
     }
     for mark in subject.atomics().filter(|&mark| subject.sure_performers(mark).next().is_none()) {
-        subject.check_shared(mark, needs(mark), outcome);
+        subject.check_shared(mark, needs(mark), judgement);
     }
 }
 
 /// Inline assembly and a target's intrinsics can make atomic writes of which the IR says nothing.
-pub(super) fn doubt_foreign_atomics(code: &Code, outcome: &mut Outcome) {
+pub(super) fn doubt_foreign_atomics(code: &Code, judgement: &mut Judgement) {
     let is_atomic_write =
         |access: &Access| access.writes && !access.fences && !matches!(access.form, Form::Single | Form::Divisible);
     let is_foreign = |node: &Node| node.access().is_some_and(is_atomic_write);
     let marks =
         code.live_nodes().filter(|(_, node)| is_foreign(node)).filter_map(|(_, node)| node.roles.first()?.only());
-    outcome.doubts.extend(marks.filter(|&mark| code.event(mark).kind == Kind::Call).map(|mark| (FOREIGN_ATOMIC, mark)));
+    judgement
+        .doubts
+        .extend(marks.filter(|&mark| code.event(mark).kind == Kind::Call).map(|mark| (FOREIGN_ATOMIC, mark)));
 }

@@ -4,9 +4,11 @@ mod calls;
 mod dependencies;
 mod duties;
 mod movement;
+mod obligation;
 mod reuse;
 mod rounds;
 mod search;
+mod summaries;
 mod traversal;
 mod wholeness;
 
@@ -18,7 +20,7 @@ pub struct Program<'a> {
     pub functions: Vec<Option<Code<'a>>>,
     pub result_registers: &'a str,
     pub in_order: bool,
-    calls: calls::Calls,
+    calls: summaries::Calls,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +47,7 @@ pub struct Breach {
 }
 
 #[derive(Default)]
-pub struct Outcome {
+pub struct Judgement {
     pub breaches: Vec<Breach>,
     /// What looks wrong but is not sure to be, and which event it concerns.
     pub doubts: Vec<(&'static str, usize)>,
@@ -63,7 +65,7 @@ struct Subject<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(functions: Vec<Option<Code<'a>>>, result_registers: &'a str, in_order: bool) -> Self {
-        Self { functions, result_registers, in_order, calls: calls::Calls::default() }
+        Self { functions, result_registers, in_order, calls: summaries::Calls::default() }
     }
 
     pub fn code(&self, function: usize) -> &Code<'a> {
@@ -74,18 +76,18 @@ impl<'a> Program<'a> {
         &self.code(spot.function).nodes[spot.node]
     }
 
-    pub fn check(&self, function: usize) -> Outcome {
-        let (code, mut outcome) = (self.code(function), Outcome::default());
+    pub fn check(&self, function: usize) -> Judgement {
+        let (code, mut judgement) = (self.code(function), Judgement::default());
         if let Some(flow) = &code.source.flow {
             let subject = Subject { program: self, function, code, flow, instances: code.instances() };
             for check in [wholeness::check, movement::check, reuse::check, duties::check] {
-                check(&subject, &mut outcome);
+                check(&subject, &mut judgement);
             }
         }
         if self.in_order {
-            duties::doubt_foreign_atomics(code, &mut outcome);
+            duties::doubt_foreign_atomics(code, &mut judgement);
         }
-        outcome
+        judgement
     }
 }
 

@@ -8,7 +8,7 @@
 //! | a load | an acquire |
 //! | a store | a release, then an acquire; until the release, no other thread may write there |
 
-use super::{Breach, Outcome, Subject};
+use super::{Breach, Judgement, Subject};
 use crate::graph::Direction::{Backward, Forward};
 use crate::report::Fault;
 use crate::source::{Event, Kind, Order};
@@ -16,7 +16,7 @@ use crate::source::{Event, Kind, Order};
 const REUSED: &str = "The load has no instruction, and gets a value from before the acquire, so it can miss what another \
     thread wrote before it released.";
 
-pub(super) fn check(subject: &Subject, outcome: &mut Outcome) {
+pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
     for (mark, load) in subject.code.source.events.iter().enumerate() {
         let is_plain_load = load.is_movable_load() && load.reads && load.is_used;
         if !is_plain_load
@@ -29,7 +29,7 @@ pub(super) fn check(subject: &Subject, outcome: &mut Outcome) {
         let Some((supplier, acquire)) = stale_supplier(subject, mark) else { continue };
         let [from, to] = [supplier, acquire].map(|mark| subject.performers(mark).next());
         let path = from.and_then(|from| subject.code.flow.path(from, Forward, |_| true, |node| Some(node) == to));
-        outcome.breaches.push(Breach {
+        judgement.breaches.push(Breach {
             fault: Fault::Moved,
             explanation: REUSED,
             parties: [subject.party(acquire, to), subject.party(mark, None)],

@@ -1,7 +1,6 @@
 //! Tells an exclusive pair's retry from the next round of a loop around it, by the branch on the store's status.
 
-use super::search::{Duty, Place};
-use super::traversal::Reach;
+use super::obligation::{Beside, Duty, Reach};
 use crate::code::Code;
 use crate::graph::Direction::Forward;
 use crate::isa::{Architecture, Form, Meaning, Side};
@@ -21,14 +20,14 @@ pub fn forks(code: &Code, load: usize, mark: usize, succeeds: bool) -> Vec<Vec<u
 /// A path on which the exclusive at `node` runs again, perhaps for another location, before a barrier meets the duty.
 /// Where a dependency could meet it, the search that follows values decides.
 pub fn unordered_round(code: &Code, node: usize, mark: usize, duty: &Duty) -> Option<Vec<usize>> {
-    let forks = match duty.place {
+    let forks = match duty.beside {
         _ if !code.event(mark).roams || duty.reach != Reach::Function || !duty.when.success => return None,
-        Place::Before if has_form(code, node, mark, Form::StoreExclusive) => vec![fork(code, node, mark, true)],
-        Place::After if (duty.earlier, duty.later) == (Side::Read, Side::Read) => forks(code, node, mark, true),
+        Beside::Before if has_form(code, node, mark, Form::StoreExclusive) => vec![fork(code, node, mark, true)],
+        Beside::After if (duty.earlier, duty.later) == (Side::Read, Side::Read) => forks(code, node, mark, true),
         _ => return None,
     };
     let is_open = |it: usize| {
-        let waits = duty.place == Place::After && code.nodes[it].meaning == Meaning::Refetch;
+        let waits = duty.beside == Beside::After && code.nodes[it].meaning == Meaning::Refetch;
         !waits && !code.nodes[it].orders().has(duty.earlier, duty.later)
     };
     let again = |ways: &Vec<usize>| match ways[..] {

@@ -13,55 +13,14 @@
 use rustc_hash::FxHashSet;
 
 use super::dependencies::Dependents;
+use super::obligation::{Beside, Counterpart, Duty, Outcomes, Reach};
 use super::rounds::{forks, unordered_round};
-use super::traversal::{Reach, Step};
+use super::traversal::Progress;
 use super::{Program, Spot};
 use crate::code::Node;
 use crate::graph::Direction::{self, Backward, Forward};
 use crate::isa::{Acquire, Architecture, Form, Meaning, Orders, Side};
 use crate::source::{Event, Kind};
-
-/// Two kinds of access that must stay in order, of which an instruction is one or lies between.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Duty {
-    pub place: Place,
-    pub earlier: Side,
-    pub later: Side,
-    pub counterpart: Counterpart,
-    pub reach: Reach,
-    pub when: Outcomes,
-    pub explanation: &'static str,
-}
-
-/// The outcomes of a compare-exchange that something applies to. For all else the two are the same.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Outcomes {
-    pub success: bool,
-    pub failure: bool,
-}
-
-impl Outcomes {
-    pub const BOTH: Self = Self { success: true, failure: true };
-}
-
-/// Where the other accesses are.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
-    Before,
-    After,
-    Around,
-}
-
-/// Which other accesses count. Callers and callees may have any.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Counterpart {
-    Any,
-    EarlierAtomic,
-    LaterAtomic,
-    Sequential,
-    /// Reads too, though the barrier must be one for a write before a read.
-    EveryAtomic,
-}
 
 impl Program<'_> {
     /// A path between two accesses that nothing keeps in order, where the instruction at `spot` performs `mark`.
@@ -72,10 +31,10 @@ impl Program<'_> {
             return None;
         }
         let walk = Walk { program: self, duty, spot, mark: Some(mark) };
-        let path = match duty.place {
-            Place::Before => walk.before(),
-            Place::Around => Some([walk.before()?, walk.after(Span::All)?.split_off(1)].concat()),
-            Place::After => {
+        let path = match duty.beside {
+            Beside::Before => walk.before(),
+            Beside::Around => Some([walk.before()?, walk.after(Span::All)?.split_off(1)].concat()),
+            Beside::After => {
                 let forks = if duty.when == Outcomes::BOTH {
                     Vec::new()
                 } else {
@@ -104,8 +63,8 @@ impl Program<'_> {
         let code = self.code(spot.function);
         let is_own = |node: &Node| node.orders().has(duty.earlier, duty.later) && node.at().is_none_or(|at| at == mark);
         let is_open = |node: usize| !code.nodes[node].is_shared() || code.nodes[node].may_be(mark);
-        let direction = if duty.place == Place::Before { Backward } else { Forward };
-        duty.place != Place::Around
+        let direction = if duty.beside == Beside::Before { Backward } else { Forward };
+        duty.beside != Beside::Around
             && code.flow.path(spot.node, direction, is_open, |node| is_own(&code.nodes[node])).is_some()
     }
 }
@@ -217,10 +176,10 @@ impl Walk<'_> {
                     .access()
                     .is_some_and(|it| it.acquire == Acquire::Sequential && !it.writes && !it.is_exclusive());
             match () {
-                () if node.orders().has(self.duty.earlier, self.duty.later) || waits => Step::Stop,
-                () if is_wanted(spot) => Step::Found,
-                () if self.separates(node) => Step::Stop,
-                () => Step::Go,
+                () if node.orders().has(self.duty.earlier, self.duty.later) || waits => Progress::Stop,
+                () if is_wanted(spot) => Progress::Found,
+                () if self.separates(node) => Progress::Stop,
+                () => Progress::Go,
             }
         })
     }
@@ -228,7 +187,7 @@ impl Walk<'_> {
     pub fn after(&self, span: Span) -> Option<Vec<Spot>> {
         let (program, duty) = (self.program, self.duty);
         let origin = program.node(self.spot);
-        let is_read = duty.place != Place::Around && duty.earlier == Side::Read;
+        let is_read = duty.beside != Beside::Around && duty.earlier == Side::Read;
         let discards = is_read && origin.access().is_some_and(|access| access.discards);
         let mut start = if is_read { Dependents::of(program, self.spot) } else { Dependents::default() };
         let fork = if let Span::From(node) = span { Some(Spot { node, ..self.spot }) } else { None };
@@ -248,7 +207,7 @@ impl Walk<'_> {
             let is_waiting = state.has_branched && (duty.later == Side::Write || node.meaning == Meaning::Refetch);
             let is_unheeded = discards && node.orders() == Orders::AFTER_READS;
             if is_over || is_waiting || node.orders().has(duty.earlier, duty.later) && !is_unheeded {
-                return Step::Stop;
+                return Progress::Stop;
             }
             let counts = if let Span::Only(is_goal) = span { is_goal(spot) } else { self.counts(spot, Forward) };
             let writes_elsewhere = is_next_round
@@ -257,7 +216,7 @@ impl Walk<'_> {
                 && form == Some(Form::StoreExclusive)
                 && node.access().is_some_and(|access| !access.releases);
             if (counts || writes_elsewhere) && !(duty.later == Side::Write && state.feeds_write(node)) {
-                return if state.is_in_span { Step::Found } else { Step::Stop };
+                return if state.is_in_span { Progress::Found } else { Progress::Stop };
             }
             state.pass(program, spot, origin);
             // On Power, a write that waits for a read also waits for earlier reads of that location.
@@ -267,9 +226,9 @@ impl Walk<'_> {
             // Stopping at once keeps this path from being merged with one that has not branched.
             let holds_writes = state.has_branched && duty.later == Side::Write;
             if holds_writes || node.meaning == Meaning::Call && self.separates(node) && !discards {
-                Step::Stop
+                Progress::Stop
             } else {
-                Step::Go
+                Progress::Go
             }
         })
     }

@@ -5,20 +5,11 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
+use super::obligation::Reach;
 use super::{Program, Spot};
 use crate::graph::Direction::{self, Backward, Forward};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
-    /// Every call and the caller count as accesses.
-    Function,
-    /// Callees are judged by their code, and so are callers where all are known.
-    Module,
-    /// Likewise for callees. The caller does not count.
-    Body,
-}
-
-pub enum Step {
+pub enum Progress {
     Go,
     Stop,
     Found,
@@ -44,7 +35,7 @@ impl Program<'_> {
         direction: Direction,
         reach: Reach,
         state: S,
-        mut step: impl FnMut(Spot, &mut S) -> Step,
+        mut step: impl FnMut(Spot, &mut S) -> Progress,
     ) -> Option<Vec<Spot>> {
         let mut arrivals: FxHashMap<Spot, (Spot, S)> = FxHashMap::default();
         let mut queue = VecDeque::from([(from, Some(state))]);
@@ -54,10 +45,10 @@ impl Program<'_> {
             let leaves =
                 reach == Reach::Module && spot.node == self.code(spot.function).flow.start(direction.opposite());
             let callers = self.calls.sites(spot.function).filter(|_| leaves);
-            match if is_start || callers.is_some() { Step::Go } else { step(spot, &mut state) } {
-                Step::Go => {}
-                Step::Stop => continue,
-                Step::Found => {
+            match if is_start || callers.is_some() { Progress::Go } else { step(spot, &mut state) } {
+                Progress::Go => {}
+                Progress::Stop => continue,
+                Progress::Found => {
                     let parent = |it: &Spot| (*it != from).then(|| arrivals[it].0);
                     let mut path = vec![spot];
                     path.extend(std::iter::successors(Some(arrivals[&spot].0), parent));

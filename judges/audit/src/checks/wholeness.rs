@@ -5,7 +5,7 @@
 //! | a load or store | one instruction of that width which the architecture makes at once, or what an RMW may be |
 //! | an RMW | an atomic instruction, or a load-exclusive with its store-exclusive, at least that wide |
 
-use super::{Breach, Outcome, Subject};
+use super::{Breach, Judgement, Subject};
 use crate::graph::Direction::{self, Backward, Forward};
 use crate::isa::{Access, Architecture, Form};
 use crate::report::Fault;
@@ -19,15 +19,15 @@ const MISSING: &str = "No instruction performs it, so nothing enforces what it p
 const BYPASSED: &str = "On some path no instruction performs it, so there nothing enforces what it promises.";
 const NOT_FOUND: &str = "no instruction was found for";
 
-pub(super) fn check(subject: &Subject, outcome: &mut Outcome) {
+pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
     // The unknown instruction may be the very one that is sought.
     for mark in subject.atomics().filter(|_| subject.code.doubt.is_none()) {
         let found = if subject.instances[mark].is_empty() {
-            absence(subject, mark, outcome)
+            absence(subject, mark, judgement)
         } else {
             flaw(subject, mark).or_else(|| bypass(subject, mark))
         };
-        outcome.breaches.extend(found.map(|(fault, explanation, path)| Breach {
+        judgement.breaches.extend(found.map(|(fault, explanation, path)| Breach {
             fault,
             explanation,
             parties: [path.first(), path.last()].map(|node| subject.party(mark, node.copied())),
@@ -39,7 +39,7 @@ pub(super) fn check(subject: &Subject, outcome: &mut Outcome) {
 type Flaw = (Fault, &'static str, Vec<usize>);
 
 /// The code generator may have found its block dead. It may also treat an `unordered` access as plain, and drop it.
-fn absence(subject: &Subject, mark: usize, outcome: &mut Outcome) -> Option<Flaw> {
+fn absence(subject: &Subject, mark: usize, judgement: &mut Judgement) -> Option<Flaw> {
     let (code, event) = (subject.code, subject.code.event(mark));
     if event.order == Order::Unordered {
         return None;
@@ -49,7 +49,7 @@ fn absence(subject: &Subject, mark: usize, outcome: &mut Outcome) -> Option<Flaw
     if event.block == 0 || (event.block..subject.instances.len()).any(is_alive) {
         return Some((Fault::Missing, MISSING, Vec::new()));
     }
-    outcome.doubts.push((NOT_FOUND, mark));
+    judgement.doubts.push((NOT_FOUND, mark));
     None
 }
 

@@ -93,13 +93,13 @@ impl<'a> Builder<'a> {
 
     fn decode(&mut self, line: &Line<'a>, text: &'a Text<'a>) -> Node<'a> {
         let previous = self.nodes.last().map_or("", |node| node.text);
-        let meaning =
-            self.listing.architecture.decode(line, previous, self.text.has_wide_atomics).unwrap_or_else(|| {
-                self.doubt
-                    .get_or_insert_with(|| format!("it has an unknown instruction: {}", line.text.replace('\t', " ")));
-                // Then no finding rests on what it does.
-                Meaning::Barrier(Orders::ALL)
-            });
+        let decode = |facts| self.listing.architecture.decode(line.text, facts, previous, self.text.has_wide_atomics);
+        let meaning = line.facts.and_then(decode).unwrap_or_else(|| {
+            self.doubt
+                .get_or_insert_with(|| format!("it has an unknown instruction: {}", line.text.replace('\t', " ")));
+            // Then no finding rests on what it does.
+            Meaning::Barrier(Orders::ALL)
+        });
         Node::new(line.text, line.facts.unwrap_or_default(), line.origin.map(|origin| &text.origins[origin]), meaning)
     }
 

@@ -7,8 +7,6 @@ mod power;
 pub mod runtime;
 mod x86;
 
-use crate::listing::Line;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Architecture {
     AArch64,
@@ -196,10 +194,10 @@ impl Architecture {
     }
 
     /// None for an instruction that is not known. `previous` is the line before, which may be a prefix.
-    pub fn decode(self, line: &Line, previous: &str, has_wide_atomics: bool) -> Option<Meaning> {
-        let instruction = Instruction::new(line.text, line.facts?);
+    pub fn decode(self, text: &str, facts: &str, previous: &str, has_wide_atomics: bool) -> Option<Meaning> {
+        let instruction = Instruction::new(text, facts);
         // Some of LLVM's own instructions print as a comment.
-        if line.text.is_empty() || line.text.starts_with('#') {
+        if text.is_empty() || text.starts_with('#') {
             return Some(Meaning::Compute);
         }
         match self {

@@ -1,7 +1,7 @@
 //! Calls that are atomic accesses: AArch64's outlined atomics, and libatomic. Each is trusted to do as it is asked.
 
 use super::{Access, Acquire, Architecture, Form, Instruction};
-use crate::source::{Kind, Order};
+use crate::order::{Kind, Order};
 
 /// `__aarch64_OPERATIONBYTES_ORDER`. It runs LSE or a loop of exclusives, so it has only what both promise.
 pub fn outlined(name: &str) -> Option<Access> {

@@ -11,6 +11,7 @@ use llvm_sys::prelude::LLVMValueRef;
 pub use self::lines::Lines;
 pub use self::read::{inlined_locations, read};
 use crate::graph::Graph;
+pub use crate::order::{Kind, Order};
 
 pub struct Function {
     pub name: String,
@@ -23,68 +24,6 @@ pub struct Function {
     pub is_final: bool,
     /// Only this module calls it, and only directly.
     pub is_internal: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Load,
-    Store,
-    Update,
-    Exchange,
-    Fence,
-    Call,
-    /// The code generator may give it to a routine that touches no memory.
-    Arithmetic,
-    /// An `alloca` that no other thread can reach.
-    OwnVariable,
-    Other,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Order {
-    Plain,
-    Unordered,
-    Relaxed,
-    Acquire,
-    Release,
-    AcqRel,
-    SeqCst,
-}
-
-impl Order {
-    /// From a value of C's `memory_order`.
-    pub fn of_c(value: u64) -> Option<Self> {
-        use Order::*;
-        [Relaxed, Acquire, Acquire, Release, AcqRel, SeqCst].get(value as usize).copied()
-    }
-
-    pub fn acquires(self) -> bool {
-        matches!(self, Self::Acquire | Self::AcqRel | Self::SeqCst)
-    }
-
-    pub fn releases(self) -> bool {
-        self >= Self::Release
-    }
-
-    /// What both promise.
-    pub fn meet(self, other: Self) -> Self {
-        match (self.min(other), self.max(other)) {
-            (Self::Acquire, Self::Release) => Self::Relaxed,
-            (weaker, _) => weaker,
-        }
-    }
-
-    /// What either promises.
-    pub fn join(self, other: Self) -> Self {
-        match (self.min(other), self.max(other)) {
-            (Self::Acquire, Self::Release) => Self::AcqRel,
-            (_, stronger) => stronger,
-        }
-    }
-
-    fn name(self) -> &'static str {
-        ["plain", "unordered", "relaxed", "acquire", "release", "acq_rel", "seq_cst"][self as usize]
-    }
 }
 
 /// A place as a pointer that the IR computes, and a constant offset from it.

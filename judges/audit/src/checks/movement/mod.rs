@@ -18,7 +18,7 @@ mod paths;
 
 use rustc_hash::FxHashMap;
 
-use super::{Breach, Outcome, Subject};
+use super::{Breach, Judgement, Subject};
 use crate::code::{Evidence, Node, Role};
 use crate::graph::Direction::{self, Backward, Forward};
 use crate::isa::{Meaning, Side};
@@ -60,16 +60,16 @@ fn reason(first: &Event, second: &Event, in_order: bool) -> Option<&'static str>
     })
 }
 
-pub(super) fn check(subject: &Subject, outcome: &mut Outcome) {
+pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
     let stays =
         |&mark: &usize| !subject.code.event(mark).is_movable_load() && subject.performers(mark).next().is_some();
     let anchors: Vec<usize> = subject.atomics().filter(stays).collect();
     let lines = Lines::of(subject);
     for (index, node) in subject.code.live_nodes().filter(|(_, node)| !node.is_auxiliary) {
         let is_anchor = |role: &&Role| role.marks.iter().any(|mark| anchors.binary_search(mark).is_ok());
-        node.roles.iter().filter(is_anchor).for_each(|role| lines.check(index, role, outcome));
+        node.roles.iter().filter(is_anchor).for_each(|role| lines.check(index, role, judgement));
     }
-    [Forward, Backward].into_iter().for_each(|direction| paths::check(subject, &anchors, direction, outcome));
+    [Forward, Backward].into_iter().for_each(|direction| paths::check(subject, &anchors, direction, judgement));
 }
 
 impl Subject<'_> {
@@ -144,7 +144,7 @@ impl<'a> Lines<'a> {
             || std::iter::successors(next(&start), next).take(self.only_successor.len()).any(|block| block == goal)
     }
 
-    fn check(&self, anchor_node: usize, anchor: &Role, outcome: &mut Outcome) {
+    fn check(&self, anchor_node: usize, anchor: &Role, judgement: &mut Judgement) {
         let code = self.subject.code;
         let before = code.flow.line(anchor_node, Backward).take_while(|&node| code.flow.next(node, Forward).len() == 1);
         // An access that is found before the anchor is wrong if it belongs after it.
@@ -152,12 +152,12 @@ impl<'a> Lines<'a> {
             before.map(|node| (node, Forward)).chain(code.flow.line(anchor_node, Forward).map(|node| (node, Backward)));
         for (node, belongs) in neighbours.filter(|&(node, _)| code.nodes[node].is_shared()) {
             for role in &code.nodes[node].roles {
-                self.compare((anchor, anchor_node), belongs, (role, node), outcome);
+                self.compare((anchor, anchor_node), belongs, (role, node), judgement);
             }
         }
     }
 
-    fn compare(&self, anchor: (&Role, usize), belongs: Direction, access: (&Role, usize), outcome: &mut Outcome) {
+    fn compare(&self, anchor: (&Role, usize), belongs: Direction, access: (&Role, usize), judgement: &mut Judgement) {
         let subject = self.subject;
         let in_order = |anchor_part, access_part| {
             if belongs == Forward { (anchor_part, access_part) } else { (access_part, anchor_part) }
@@ -188,14 +188,14 @@ impl<'a> Lines<'a> {
                 };
                 if is_innocent {
                 } else if is_exact && anchor.0.evidence != Evidence::Guess {
-                    outcome.breaches.extend(subject.moved(
+                    judgement.breaches.extend(subject.moved(
                         (anchor_mark, anchor.1),
                         belongs,
                         (mark, access.1),
                         explanation,
                     ));
                 } else {
-                    outcome.doubts.push((PERHAPS_MOVED, anchor_mark));
+                    judgement.doubts.push((PERHAPS_MOVED, anchor_mark));
                 }
             }
         }

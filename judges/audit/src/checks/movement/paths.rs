@@ -3,7 +3,7 @@
 //! "After" and "start" are as the direction has them. Each set of anchors is a word, with one bit an anchor.
 
 use super::PERHAPS_MOVED;
-use crate::checks::{Outcome, Subject};
+use crate::checks::{Judgement, Subject};
 use crate::code::{Evidence, Role};
 use crate::graph::{Direction, Dominators, Graph};
 use crate::source::Kind;
@@ -42,7 +42,7 @@ struct Signs<'a> {
     repeated: u64,
 }
 
-pub fn check(subject: &Subject, anchors: &[usize], direction: Direction, outcome: &mut Outcome) {
+pub fn check(subject: &Subject, anchors: &[usize], direction: Direction, judgement: &mut Judgement) {
     let ranks = Dominators::of(subject.flow, direction).rank;
     let dominators = Dominators::of(&subject.code.flow, direction);
     let untraced = untraced(subject);
@@ -50,10 +50,10 @@ pub fn check(subject: &Subject, anchors: &[usize], direction: Direction, outcome
         let signs = Signs::new(subject, anchors, direction, &dominators);
         for (index, node) in subject.code.live_nodes().filter(|(_, node)| node.is_shared()) {
             for role in node.roles.iter().filter(|role| role.evidence != Evidence::Guess) {
-                signs.check_role(index, role, &ranks, outcome);
+                signs.check_role(index, role, &ranks, judgement);
             }
         }
-        untraced.iter().for_each(|&mark| signs.check_untraced(mark, outcome));
+        untraced.iter().for_each(|&mark| signs.check_untraced(mark, judgement));
     }
 }
 
@@ -104,7 +104,7 @@ impl<'a> Signs<'a> {
         self.source.after[mark] & self.repeated & self.machine.before[node] & !follows
     }
 
-    fn check_role(&self, node: usize, role: &Role, ranks: &[Option<usize>], outcome: &mut Outcome) {
+    fn check_role(&self, node: usize, role: &Role, ranks: &[Option<usize>], judgement: &mut Judgement) {
         let for_all = |sign: &dyn Fn(usize) -> u64| role.marks.iter().fold(u64::MAX, |all, &mark| all & sign(mark));
         let crossed = for_all(&|mark| self.crossed(mark, node));
         let hoisted = for_all(&|mark| self.hoisted(mark, node));
@@ -116,24 +116,24 @@ impl<'a> Signs<'a> {
                 continue;
             }
             if crossed >> bit & 1 == 1 {
-                self.report(bit, role.marks[0], node, outcome);
+                self.report(bit, role.marks[0], node, judgement);
             } else if hoisted >> bit & 1 == 1 || role.marks.iter().all(comes_later) {
-                outcome.doubts.push((PERHAPS_MOVED, anchor));
+                judgement.doubts.push((PERHAPS_MOVED, anchor));
             }
         }
     }
 
     /// It has crossed whichever instruction performs it. That one of them does is sure only if they have room for all
     /// the accesses that they may perform: otherwise it may be dead, or part of a neighbour.
-    fn check_untraced(&self, mark: usize, outcome: &mut Outcome) {
+    fn check_untraced(&self, mark: usize, judgement: &mut Judgement) {
         let (code, nodes) = (self.subject.code, &self.subject.instances[mark]);
         let crossed = nodes.iter().fold(u64::MAX, |all, &node| all & self.crossed(mark, node));
         for bit in bits(crossed).filter(|&bit| self.ties(bit, mark, nodes[0]).is_some()) {
             let room: u32 = nodes.iter().filter_map(|&node| code.nodes[node].access()?.bytes).sum();
             if room >= code.nodes[nodes[0]].marks().map(|mark| code.event(mark).bytes).fold(0, u32::saturating_add) {
-                self.report(bit, mark, nodes[0], outcome);
+                self.report(bit, mark, nodes[0], judgement);
             } else {
-                outcome.doubts.push((PERHAPS_MOVED, self.anchors[bit]));
+                judgement.doubts.push((PERHAPS_MOVED, self.anchors[bit]));
             }
         }
     }
@@ -144,12 +144,12 @@ impl<'a> Signs<'a> {
         self.subject.ties(self.anchors[bit], self.direction, mark, &self.subject.code.nodes[node]).filter(|_| !may_rise)
     }
 
-    fn report(&self, bit: usize, mark: usize, node: usize, outcome: &mut Outcome) {
+    fn report(&self, bit: usize, mark: usize, node: usize, judgement: &mut Judgement) {
         let (subject, anchor) = (self.subject, self.anchors[bit]);
         let path = subject.code.flow.path(node, self.direction, |_| true, |it| self.performs[it] >> bit & 1 == 1);
         let nearest = path.and_then(|path| path.last().copied()).or(subject.performers(anchor).next());
         if let (Some(anchor_node), Some(explanation)) = (nearest, self.ties(bit, mark, node)) {
-            outcome.breaches.extend(subject.moved((anchor, anchor_node), self.direction, (mark, node), explanation));
+            judgement.breaches.extend(subject.moved((anchor, anchor_node), self.direction, (mark, node), explanation));
         }
     }
 }
