@@ -148,7 +148,7 @@ done:
 }
 
 define i32 @broken_by_unrelated_branch(ptr %count, i1 %other) {
-  %old = atomicrmw sub ptr %count, i32 1 release
+  %old = atomicrmw xchg ptr %count, i32 1 release
   br i1 %other, label %free, label %done
 free:
   call void @unknown()
@@ -159,7 +159,7 @@ done:
 }
 
 define i32 @broken_by_select(ptr %count, i32 %a, i32 %b) {
-  %old = atomicrmw sub ptr %count, i32 1 release
+  %old = atomicrmw xchg ptr %count, i32 1 release
   %last = icmp eq i32 %old, 1
   %chosen = select i1 %last, i32 %a, i32 %b
   ret i32 %chosen
@@ -187,7 +187,7 @@ entry:
 loop:
   %i = phi i64 [ 0, %entry ], [ %next, %loop ]
   %count = getelementptr i32, ptr %counts, i64 %i
-  %old = atomicrmw sub ptr %count, i32 1 release
+  %old = atomicrmw xchg ptr %count, i32 1 release
   %plain = getelementptr i32, ptr %count, i64 %n
   store i32 0, ptr %plain
   %next = add i64 %i, 1
@@ -211,7 +211,7 @@ done:
 }
 
 define void @broken_if_not_compared(ptr %count, ptr %p, i64 %n) {
-  %old = atomicrmw add ptr %count, i64 1 release
+  %old = atomicrmw xchg ptr %count, i64 1 release
   %wanted = icmp eq i64 %n, 3
   br i1 %wanted, label %compare, label %other
 compare:

@@ -151,8 +151,10 @@ impl Subject<'_> {
         }
         // Where a loop of `cas` makes the RMW, that loop's own branch serves as well.
         let is_fake_branch = self.is_lowered && line.contains(".Ltmp") && line.contains("+4\t");
-        let has_other_branch =
-            self.lines.iter().any(|line| line.starts_with("\tcas") || line.contains("__aarch64_cas"));
+        let has = |part: &str| self.lines.iter().any(|line| line.contains(part));
+        // So does the branch on Power's store-conditional, if what it stores depends on what was read.
+        let stores_result = has("cx. ") && self.episode.operation != Operation::Update("xchg");
+        let has_other_branch = has("\tcas") || has("__aarch64_cas") || stores_result;
         changes.extend(is_fake_branch.then(|| self.replacing(index, String::new(), !has_other_branch)));
         changes
     }

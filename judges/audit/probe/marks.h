@@ -18,12 +18,23 @@ namespace {
 constexpr unsigned FirstLine = 1 << 28;
 constexpr unsigned LastColumn = 0xffff;
 
+struct Atomic {
+  // `First` is the number of the first atomic of its kind, whose line it shares.
+  unsigned Number, First, Opcode;
+};
 struct Numbered {
-  unsigned Index, Instructions;
+  unsigned Index = 0, Instructions = 0;
+  std::vector<Atomic> Atomics;
 };
 DenseMap<const Value *, Numbered> Functions;
 DenseMap<const Metadata *, unsigned> NumberOfScope;
 DenseMap<const MachineInstr *, SmallVector<const MDNode *, 1>> Kept;
+
+std::optional<unsigned> markOf(const DebugLoc &Location) {
+  if (!Location || Location.getLine() < FirstLine || !Location.getCol())
+    return std::nullopt;
+  return Location.getLine() - FirstLine + Location.getCol() - 1;
+}
 
 // Gives each IR instruction its number as a source location, and each plain access also as an alias scope.
 // A scope survives when accesses are merged. When two locations are, a common line survives, so like atomics share one.
@@ -39,7 +50,8 @@ struct Marker : ModulePass {
   bool runOnModule(Module &M) override {
     unsigned Index = 0;
     for (Function &F : M) {
-      Functions[&F] = {Index++, F.getInstructionCount()};
+      // LLVM's own count leaves out pseudo probes.
+      Functions[&F] = {Index++, unsigned(std::distance(inst_begin(F), inst_end(F))), {}};
       if (!F.isDeclaration() && !getenv("SEQOPT_AUDIT_UNMARKED"))
         mark(F);
     }
@@ -55,6 +67,7 @@ struct Marker : ModulePass {
       if (I.isAtomic()) {
         unsigned &Known = FirstOfKind.try_emplace(I.getOpcode() << 8 | orderings(I), Number).first->second;
         First = Known = Number - Known < LastColumn ? Known : Number;
+        Functions[&F].Atomics.push_back({Number, First, I.getOpcode()});
       } else if (I.mayReadOrWriteMemory()) {
         MDNode *Old = I.getMetadata(LLVMContext::MD_alias_scope);
         I.setMetadata(LLVMContext::MD_alias_scope, MDNode::concatenate(Old, scope(F.getContext(), Number)));
@@ -105,7 +118,8 @@ struct Marker : ModulePass {
 };
 
 // When variables come to share a stack slot, LLVM drops the scopes of most accesses in the function. One of these runs
-// before that, and one after it to put the marks back.
+// before that, and one after it to put the marks back. That one also marks the accesses that instruction selection made
+// anew, such as a narrowed store, while each still has a location of its own.
 struct Keeper : MachineFunctionPass {
   static inline char ID;
   bool Restores;
@@ -119,18 +133,39 @@ struct Keeper : MachineFunctionPass {
   }
 
   bool runOnMachineFunction(MachineFunction &MF) override {
-    if (MF.getFrameInfo().getObjectIndexEnd() < 2)
-      return false;
+    DenseMap<unsigned, const Instruction *> Accesses;
+    for (const Instruction &I : instructions(MF.getFunction()))
+      if (auto Mark = markOf(I.getDebugLoc()); Restores && Mark && getLoadStorePointerOperand(&I) && !I.isAtomic())
+        Accesses[*Mark] = &I;
     for (MachineBasicBlock &Block : MF)
       for (MachineInstr &MI : Block)
-        if (Restores)
+        if (Restores) {
           restore(MI, MF);
-        else
+          if (auto Mark = markOf(MI.getDebugLoc()); Mark && MI.hasOneMemOperand() && Accesses.contains(*Mark))
+            markAnew(MI, *Accesses[*Mark], MF);
+        } else if (MF.getFrameInfo().getObjectIndexEnd() > 1) {
           for (const MachineMemOperand *Memory : MI.memoperands())
             Kept[&MI].push_back(Memory->getAAInfo().Scope);
+        }
     if (Restores)
       Kept.clear();
     return false;
+  }
+
+  static MachineMemOperand *marked(MachineMemOperand *Memory, const MDNode *Scopes, MachineFunction &MF) {
+    if (!Scopes || Memory->getAAInfo())
+      return Memory;
+    SmallVector<Metadata *, 2> Marks;
+    copy_if(Scopes->operands(), std::back_inserter(Marks), [](Metadata *It) { return NumberOfScope.contains(It); });
+    AAMDNodes Info;
+    Info.Scope = MDNode::get(MF.getFunction().getContext(), Marks);
+    return Marks.empty() ? Memory : MF.getMachineMemOperand(Memory, Info);
+  }
+
+  static void markAnew(MachineInstr &MI, const Instruction &Access, MachineFunction &MF) {
+    MachineMemOperand *Memory = MI.memoperands().front();
+    if (Memory->getValue() == getLoadStorePointerOperand(&Access) && Memory->isStore() == isa<StoreInst>(Access))
+      MI.setMemRefs(MF, marked(Memory, Access.getMetadata(LLVMContext::MD_alias_scope), MF));
   }
 
   static void restore(MachineInstr &MI, MachineFunction &MF) {
@@ -138,24 +173,11 @@ struct Keeper : MachineFunctionPass {
     if (Known == Kept.end() || Known->second.size() != MI.getNumMemOperands())
       return;
     SmallVector<MachineMemOperand *, 2> Records(MI.memoperands());
-    for (auto [Memory, Scopes] : zip(Records, Known->second)) {
-      if (!Scopes || Memory->getAAInfo())
-        continue;
-      SmallVector<Metadata *, 2> Marks;
-      copy_if(Scopes->operands(), std::back_inserter(Marks), [](Metadata *It) { return NumberOfScope.contains(It); });
-      AAMDNodes Info;
-      Info.Scope = MDNode::get(MF.getFunction().getContext(), Marks);
-      Memory = Marks.empty() ? Memory : MF.getMachineMemOperand(Memory, Info);
-    }
+    for (auto [Memory, Scopes] : zip(Records, Known->second))
+      Memory = marked(Memory, Scopes, MF);
     if (!equal(Records, MI.memoperands()))
       MI.setMemRefs(MF, Records);
   }
 };
-
-std::optional<unsigned> markOf(const DebugLoc &Location) {
-  if (!Location || Location.getLine() < FirstLine || !Location.getCol())
-    return std::nullopt;
-  return Location.getLine() - FirstLine + Location.getCol() - 1;
-}
 
 } // namespace

@@ -37,6 +37,11 @@ struct Annotator : AsmPrinterHandler {
   AsmPrinter &Printer;
   // The IR that reached instruction selection, by the pointers that it uses.
   DenseMap<const Value *, SmallVector<const Instruction *, 2>> Users;
+  // The same by their marks, and the atomics whose marks none of it has.
+  DenseMap<unsigned, SmallVector<const Instruction *, 1>> Marked;
+  std::vector<Atomic> Lost;
+  // The sets of registers that this function's calls preserve, in the order of their numbers.
+  SmallVector<const uint32_t *> Masks;
   SmallString<256> Note;
   raw_svector_ostream Out{Note};
 
@@ -51,6 +56,9 @@ struct Annotator : AsmPrinterHandler {
     const Triple &Target = Printer.TM.getTargetTriple();
     const MCRegisterInfo &Registers = *Printer.TM.getMCRegisterInfo();
     Out << ";module " << Triple::getArchTypeName(Target.getArch());
+    StringRef System = Target.isOSDarwin() ? "darwin" : Triple::getOSTypeName(Target.getOS());
+    Out << " system=" << (Target.isWindowsArm64EC() ? "arm64ec" : System) << '/'
+        << Triple::getObjectFormatTypeName(Target.getObjectFormat());
     for (unsigned Register = 1; Register < Registers.getNumRegs(); ++Register)
       if (is_contained(Target.isPPC() ? PowerResults : ArmResults, Registers.getName(Register)))
         units(Out, '=', Register, Registers);
@@ -62,13 +70,29 @@ struct Annotator : AsmPrinterHandler {
     emit();
   }
 
-  void beginFunction(const MachineFunction *MF) override {
+  static bool accesses(const Instruction &I, const Value *Pointer) {
+    return I.mayReadOrWriteMemory() && Pointer->getType()->isPointerTy() &&
+           (isa<StoreInst>(I) ? Pointer == I.getOperand(1) : is_contained(I.operand_values(), Pointer));
+  }
+
+  void survey(const Function &F) {
     Users.clear();
-    for (const Instruction &I : instructions(MF->getFunction()))
-      if (I.mayReadOrWriteMemory())
-        for (const Value *Operand : I.operands())
-          if (Operand->getType()->isPointerTy() && (!isa<StoreInst>(I) || Operand == I.getOperand(1)))
-            Users[Operand].push_back(&I);
+    Marked.clear();
+    Lost.clear();
+    Masks.clear();
+    for (const Instruction &I : instructions(F)) {
+      if (auto Mark = markOf(I.getDebugLoc()))
+        Marked[*Mark].push_back(&I);
+      for (const Value *Operand : I.operands())
+        if (accesses(I, Operand))
+          Users[Operand].push_back(&I);
+    }
+    if (auto Known = Functions.find(&F); Known != Functions.end())
+      copy_if(Known->second.Atomics, std::back_inserter(Lost), [&](Atomic It) { return !Marked.contains(It.Number); });
+  }
+
+  void beginFunction(const MachineFunction *MF) override {
+    survey(MF->getFunction());
     Out << ";function";
     symbol(&MF->getFunction());
     if (auto Known = Functions.find(&MF->getFunction()); Known != Functions.end())
@@ -79,8 +103,11 @@ struct Annotator : AsmPrinterHandler {
         Out << " feature=" << Feature.Key;
     for (const MachineBasicBlock &Block : *MF) {
       Out << "\n;block " << Block.getNumber() << ' ' << Block.getSymbol()->getName();
-      for (const MachineBasicBlock *Next : Block.successors())
+      for (const MachineBasicBlock *Next : Block.successors()) {
         Out << (Next->isEHPad() ? " pad=" : " next=") << Next->getNumber();
+        if (Next->isInlineAsmBrIndirectTarget())
+          Out << " goto=" << Next->getNumber();
+      }
     }
     emit();
   }
@@ -109,9 +136,28 @@ struct Annotator : AsmPrinterHandler {
       Out << (isAlnum(Letter) || Letter == '_' ? Letter : '?');
   }
 
+  // The number of the set of registers that a call preserves. A set is listed before its first use.
+  std::optional<unsigned> preserved(const MachineInstr &MI) {
+    auto Mask = find_if(MI.operands(), [](const MachineOperand &It) { return It.isRegMask(); });
+    // x86 keeps its loads in order, so nothing follows their values.
+    if (Mask == MI.operands_end() || Printer.TM.getTargetTriple().isX86())
+      return std::nullopt;
+    if (!is_contained(Masks, Mask->getRegMask())) {
+      Masks.push_back(Mask->getRegMask());
+      const MCRegisterInfo &Registers = *Printer.TM.getMCRegisterInfo();
+      Out << ";preserved";
+      for (unsigned Register = 1; Register < Registers.getNumRegs(); ++Register)
+        if (!Mask->clobbersPhysReg(Register) && Registers.subregs(Register).empty())
+          units(Out, '=', Register, Registers);
+      Out << '\n';
+    }
+    return find(Masks, Mask->getRegMask()) - Masks.begin();
+  }
+
   void beginInstruction(const MachineInstr *MI) override {
     if (MI->isDebugInstr() || MI->isCFIInstruction())
       return;
+    std::optional<unsigned> Preserved = preserved(*MI);
     Out << ";from " << MI->getParent()->getNumber() << ' ' << Printer.TM.getMCInstrInfo()->getName(MI->getOpcode());
     const DebugLoc &Location = MI->getDebugLoc();
     if (auto Mark = markOf(Location))
@@ -131,8 +177,10 @@ struct Annotator : AsmPrinterHandler {
       if (MI->getNumOperands())
         callee(MI->getOperand(0));
     }
+    if (Preserved)
+      Out << " preserves=" << *Preserved;
     for (const MachineMemOperand *Memory : MI->memoperands())
-      describe(*Memory, MI->getMF()->getFrameInfo(), !markOf(Location));
+      describe(*Memory, *MI);
     emit();
   }
 
@@ -141,8 +189,8 @@ struct Annotator : AsmPrinterHandler {
     emit();
   }
 
-  // When tails are merged, of two records that differ only in their ordering one is dropped.
-  void describe(const MachineMemOperand &Memory, const MachineFrameInfo &Frame, bool MayBeMerged) {
+  void describe(const MachineMemOperand &Memory, const MachineInstr &MI) {
+    const MachineFrameInfo &Frame = MI.getMF()->getFrameInfo();
     Out << " |" << (Memory.isLoad() ? " load" : "") << (Memory.isStore() ? " store" : "");
     if (Memory.getSize().hasValue() && !Memory.getSize().isScalable())
       Out << " bytes=" << Memory.getSize().getValue().getFixedValue();
@@ -168,12 +216,59 @@ struct Annotator : AsmPrinterHandler {
         Out << " internal";
       else if (auto Mark = markOf(Variable->getDebugLoc()); Mark && IsAlone)
         Out << " variable=" << *Mark;
-    } else if (auto Known = Users.find(Memory.getValue()); !HasScope && Known != Users.end()) {
-      for (const Instruction *User : Known->second)
-        if (auto Mark = markOf(User->getDebugLoc()); Mark && User->isAtomic() == Memory.isAtomic())
-          if (!Memory.isAtomic() || MayBeMerged || Marker::orderings(*User) % 16 == unsigned(Memory.getSuccessOrdering()))
-            Out << " maybe=" << *Mark;
+    } else if (!HasScope && Memory.getValue()) {
+      candidates(Memory, MI);
     }
+  }
+
+  // The IR accesses that a record without a scope may stand for, by its pointer.
+  void candidates(const MachineMemOperand &Memory, const MachineInstr &MI) {
+    std::optional<unsigned> At = markOf(MI.getDebugLoc());
+    // When tails are merged, of two records that differ only in their ordering one is dropped.
+    auto Fits = [&](const Instruction *User) {
+      return User->isAtomic() == Memory.isAtomic() &&
+             (!Memory.isAtomic() || !At || Marker::orderings(*User) % 16 == unsigned(Memory.getSuccessOrdering()));
+    };
+    if (auto Own = At && MI.hasOneMemOperand() ? Marked.find(*At) : Marked.end(); Own != Marked.end())
+      for (const Instruction *I : Own->second) {
+        // The others need not be listed then, which would take quadratic space.
+        bool IsOtherKind = isa<CallBase>(I) || (Memory.isStore() ? isa<LoadInst>(I) : isa<StoreInst>(I));
+        if (accesses(*I, Memory.getValue()) && Fits(I) && !IsOtherKind) {
+          Out << " maybe=" << *At;
+          return;
+        }
+        if (std::optional<unsigned> Load = foldedAtomic(Memory, *I); Load && Own->second.size() == 1) {
+          Out << " atomic maybe=" << *Load;
+          return;
+        }
+      }
+    auto Known = Users.find(Memory.getValue());
+    if (Known == Users.end())
+      return;
+    for (const Instruction *User : make_filter_range(Known->second, Fits))
+      if (auto Mark = markOf(User->getDebugLoc()))
+        Out << " maybe=" << *Mark;
+      else if (User->isAtomic())
+        merged(*User);
+  }
+
+  // Without optimisation, x86 folds a load into the next instruction, and its record no longer says that it is atomic.
+  static std::optional<unsigned> foldedAtomic(const MachineMemOperand &Memory, const Instruction &User) {
+    const Instruction *Last = User.getPrevNode();
+    while (Last && !Last->mayReadOrWriteMemory())
+      Last = Last->getPrevNode();
+    auto *Load = dyn_cast_or_null<LoadInst>(Last);
+    bool IsFolded = Load && Load->isAtomic() && Load->getPointerOperand() == Memory.getValue() && !Memory.isAtomic() &&
+                    !Memory.isStore() && !User.isAtomic() && !accesses(User, Memory.getValue());
+    return IsFolded ? markOf(Load->getDebugLoc()) : std::nullopt;
+  }
+
+  // A pass over the IR has made one atomic of several, which all lost their marks.
+  void merged(const Instruction &User) {
+    unsigned Line = User.getDebugLoc() ? User.getDebugLoc().getLine() : 0;
+    for (Atomic It : Lost)
+      if (Line >= FirstLine ? It.First == Line - FirstLine : It.Opcode == User.getOpcode())
+        Out << " maybe=" << It.Number;
   }
 };
 

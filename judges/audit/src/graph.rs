@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 type Edges = Vec<SmallVec<[usize; 2]>>;
@@ -113,6 +113,32 @@ impl Graph {
         }
     }
 
+    /// For each node, one node of its strongly connected component, by Kosaraju's method.
+    pub fn components(&self) -> Vec<Option<usize>> {
+        let mut components = vec![None; self.len()];
+        for &root in &self.order {
+            let mut pending = vec![root];
+            while let Some(node) = pending.pop() {
+                if components[node].is_none() {
+                    components[node] = Some(root);
+                    pending.extend(&self.predecessors[node]);
+                }
+            }
+        }
+        components
+    }
+
+    /// The nodes that paths from `from` come to first, of those that are not `open`.
+    pub fn frontier(&self, from: usize, open: impl Fn(usize) -> bool) -> Vec<usize> {
+        let (mut seen, mut pending, mut frontier) = (FxHashSet::default(), vec![from], Vec::new());
+        while let Some(node) = pending.pop() {
+            for &next in self.successors[node].iter().filter(|&&next| seen.insert(next)) {
+                if open(next) { &mut pending } else { &mut frontier }.push(next);
+            }
+        }
+        frontier
+    }
+
     /// Whether paths from `from` come to `to`, with no way out of the function and no loop before it.
     pub fn inevitably_leads(&self, from: usize, to: usize) -> bool {
         // False while the node is on the stack.
@@ -186,6 +212,14 @@ impl Dominators {
             }
         }
         tree
+    }
+
+    /// For each node, whether every path to `goal` passes it. If there is no such path, it is true of all.
+    pub fn of_node(&self, goal: usize) -> Vec<bool> {
+        let mut dominates = vec![self.parent[goal].is_none(); self.parent.len()];
+        let above = |&node: &usize| self.parent[node].filter(|&parent| parent != node);
+        std::iter::successors(Some(goal), above).for_each(|node| dominates[node] = true);
+        dominates
     }
 
     /// The last node that dominates all those of `nodes` that are in the tree.

@@ -74,7 +74,7 @@ impl<'a> Audit<'a> {
         }
 
         let text = if Format::of(self.bytes) == Format::Text { self.bytes } else { &[] };
-        let teller = Teller::new(self.name, text, &self.functions, &program);
+        let teller = Teller::new(self.name, text, &self.functions, &program, listing.foreign_system);
         let emitted = (0..self.functions.len()).filter(|&index| self.functions[index].is_emitted);
         let functions: Vec<_> = emitted.map(|index| teller.function(index)).collect();
         let events = self.functions.iter().flat_map(|function| &function.events);

@@ -2,9 +2,10 @@
 //!
 //! | Note | Says |
 //! | --- | --- |
-//! | `;module ARCH REGISTERS`, `;complete` | the architecture, and the registers that hold a call's result |
+//! | `;module ARCH system= REGISTERS`, `;complete` | the target, and the registers that hold a call's result |
 //! | `;function index= name= size= feature=`, `;end` | which function of the module this is, and its size in the IR |
-//! | `;block N LABEL next= pad=` | a block's successors and landing pads |
+//! | `;block N LABEL next= pad= goto=` | a block's successors, landing pads and targets of `asm goto` |
+//! | `;preserved REGISTERS` | the next set of registers that some calls preserve |
 //! | `;from BLOCK OPCODE ...`, `;.` | the [`Origin`] of the lines between, with an [`Operand`] after each `\|` |
 //! | a tab, `;FLAGS =UNITS <UNITS` | after an instruction: what LLVM's tables say, and the registers set and used |
 
@@ -15,6 +16,8 @@ use crate::isa::Architecture;
 
 pub struct Listing<'a> {
     pub architecture: Architecture,
+    /// The system and the object format, if their conventions are not known.
+    pub foreign_system: Option<&'a str>,
     pub result_registers: &'a str,
     pub functions: Vec<Text<'a>>,
 }
@@ -39,8 +42,10 @@ pub struct Block<'a> {
     pub label: &'a str,
     pub successors: SmallVec<[usize; 2]>,
     pub pads: SmallVec<[usize; 2]>,
+    pub gotos: SmallVec<[usize; 2]>,
 }
 
+#[derive(Clone, Copy)]
 pub enum Item<'a> {
     Label(&'a str),
     Line(Line<'a>),
@@ -71,6 +76,8 @@ pub struct Origin<'a> {
     pub calls: bool,
     pub callee_index: Option<usize>,
     pub callee: &'a str,
+    /// The registers that the call leaves as they were.
+    pub preserved: &'a str,
     pub memory: SmallVec<[Operand; 1]>,
 }
 
@@ -93,7 +100,8 @@ pub struct Operand {
 }
 
 /// Directives that put nothing between two instructions, or only padding.
-const HARMLESS: [&str; 12] = [
+const HARMLESS: [&str; 13] = [
+    ".pseudoprobe",
     ".loc",
     ".cfi_",
     ".cv_",
@@ -108,6 +116,9 @@ const HARMLESS: [&str; 12] = [
     ".att_syntax",
 ];
 
+/// The systems and object formats whose calls, tables and unwinding are known.
+const SYSTEMS: [&str; 4] = ["linux/elf", "unknown/elf", "darwin/macho", "windows/coff"];
+
 impl<'a> Listing<'a> {
     pub fn parse(text: &'a str) -> Result<Self> {
         let mut lines = text.lines();
@@ -117,7 +128,9 @@ impl<'a> Listing<'a> {
         let Some(architecture) = Architecture::named(name) else {
             bail!("it is for {name}, and audit knows AArch64, PowerPC64 and x86-64");
         };
-        let mut listing = Self { architecture, result_registers, functions: Vec::new() };
+        let system = fields(result_registers).find_map(|(key, value)| (key == "system").then_some(value));
+        let foreign_system = system.filter(|system| !SYSTEMS.contains(system));
+        let mut listing = Self { architecture, foreign_system, result_registers, functions: Vec::new() };
         while let Some(line) = lines.next() {
             if let Some(header) = line.strip_prefix(";function") {
                 listing.functions.push(Text::parse(header, &mut lines).with_context(|| format!("after `{line}`"))?);
@@ -145,25 +158,51 @@ impl<'a> Text<'a> {
                 _ => bail!("unknown note `{key}`"),
             }
         }
-        let (mut origin, mut has_line) = (None, false);
+        // `start` is the origin's first item.
+        let (mut origin, mut start, mut preserved) = (None, 0, Vec::new());
         for line in lines {
             if line == ";." {
+                drop_other_sections(&mut text.items, start);
+                let has_line = text.items[start..].iter().any(|item| matches!(item, Item::Line(_)));
+                start = text.items.len();
                 let silent = Line { facts: Some(""), origin: origin.take(), text: "" };
                 text.items.extend((!has_line && silent.origin.is_some()).then_some(Item::Line(silent)));
             } else if let Some(note) = line.strip_prefix(";from ") {
-                (origin, has_line) = (Some(text.origins.len()), false);
-                text.origins.push(Origin::parse(note, text.size)?);
+                (origin, start) = (Some(text.origins.len()), text.items.len());
+                text.origins.push(Origin::parse(note, text.size, &preserved)?);
+            } else if let Some(registers) = line.strip_prefix(";preserved") {
+                preserved.push(registers);
             } else if let Some(note) = line.strip_prefix(";block ") {
                 text.blocks.push(Block::parse(note)?);
             } else if line == ";end" {
                 return Ok(text);
             } else if let Some(item) = Item::parse(line, origin) {
-                has_line |= matches!(item, Item::Line(_));
                 text.items.push(item);
             }
         }
         bail!("it is cut short")
     }
+}
+
+/// Inline assembly may put data in other sections, and come back. Instructions there are not followed, so then the
+/// directives stay, and are not understood.
+fn drop_other_sections(items: &mut Vec<Item>, start: usize) {
+    fn section<'a>(item: &Item<'a>) -> Option<&'a str> {
+        let Item::Line(line) = item else { return None };
+        let first = line.text.split_ascii_whitespace().next()?;
+        [".section", ".text", ".data", ".bss"].contains(&first).then_some(line.text)
+    }
+    let mut sections = items[start..].iter().filter_map(section);
+    let Some(home) = sections.next().and(sections.next_back()) else { return };
+    let (mut is_away, mut kept) = (false, Vec::new());
+    for item in &items[start..] {
+        match (section(item), item) {
+            (Some(section), _) => is_away = section != home,
+            (None, Item::Line(line)) if is_away && line.facts.is_some() => return,
+            _ => kept.extend((!is_away).then_some(*item)),
+        }
+    }
+    items.splice(start.., kept);
 }
 
 impl<'a> Item<'a> {
@@ -185,16 +224,22 @@ impl<'a> Block<'a> {
     fn parse(note: &'a str) -> Result<Self> {
         let mut words = note.splitn(3, ' ');
         let (number, label) = (words.next().unwrap_or_default().parse()?, words.next().unwrap_or_default());
-        let mut block = Self { number, label, successors: SmallVec::new(), pads: SmallVec::new() };
+        let [successors, pads, gotos] = Default::default();
+        let mut block = Self { number, label, successors, pads, gotos };
         for (key, value) in fields(words.next().unwrap_or_default()) {
-            if key == "pad" { &mut block.pads } else { &mut block.successors }.push(value.parse()?);
+            let list = match key {
+                "pad" => &mut block.pads,
+                "goto" => &mut block.gotos,
+                _ => &mut block.successors,
+            };
+            list.push(value.parse()?);
         }
         Ok(block)
     }
 }
 
 impl<'a> Origin<'a> {
-    fn parse(note: &'a str, size: usize) -> Result<Self> {
+    fn parse(note: &'a str, size: usize, preserved: &[&'a str]) -> Result<Self> {
         let mut words = fields(note);
         let mut first = || words.next().map(|(word, _)| word).context("a note is cut short");
         let mut origin = Self { block: first()?.parse()?, opcode: first()?, ..Self::default() };
@@ -214,6 +259,7 @@ impl<'a> Origin<'a> {
                 ("calls", _) => origin.calls = true,
                 ("index", _) => origin.callee_index = Some(value.parse()?),
                 ("name", _) => origin.callee = value,
+                ("preserves", _) => origin.preserved = preserved.get(value.parse::<usize>()?).copied().unwrap_or(""),
                 ("|", _) => origin.memory.push(Operand::default()),
                 ("load", Some(operand)) => operand.loads = true,
                 ("store", Some(operand)) => operand.stores = true,
@@ -229,6 +275,16 @@ impl<'a> Origin<'a> {
             }
         }
         Ok(origin)
+    }
+
+    /// It returns from a handler of Windows to the unwinder, and not from the function.
+    pub fn leaves_funclet(&self) -> bool {
+        ["CATCHRET", "CLEANUPRET"].contains(&self.opcode)
+    }
+
+    /// x86's usual full barrier: a locked instruction on the stack, which changes nothing.
+    pub fn is_stack_fence(&self) -> bool {
+        self.opcode.ends_with("Locked")
     }
 
     pub fn is_inline_assembly(&self) -> bool {

@@ -15,11 +15,19 @@ pub struct Teller<'a> {
     lines: OnceCell<Lines<'a>>,
     sources: &'a [Function],
     program: &'a Program<'a>,
+    /// No finding is sure on it.
+    foreign_system: Option<&'a str>,
 }
 
 impl<'a> Teller<'a> {
-    pub fn new(module: &'a str, text: &'a [u8], sources: &'a [Function], program: &'a Program<'a>) -> Self {
-        Self { module, text, lines: OnceCell::new(), sources, program }
+    pub fn new(
+        module: &'a str,
+        text: &'a [u8],
+        sources: &'a [Function],
+        program: &'a Program<'a>,
+        foreign_system: Option<&'a str>,
+    ) -> Self {
+        Self { module, text, lines: OnceCell::new(), sources, program, foreign_system }
     }
 
     pub fn function(&self, function: usize) -> FunctionReport {
@@ -30,7 +38,12 @@ impl<'a> Teller<'a> {
             Some(code) if code.is_distorted && atomics > 0 => {
                 (Judgement::default(), Some("the marks that trace its accesses change its code".to_owned()))
             }
-            Some(code) => (self.program.check(function), code.doubt.clone()),
+            Some(code) => match (self.program.check(function), self.foreign_system) {
+                (judgement, Some(system)) if !judgement.breaches.is_empty() => {
+                    (Judgement::default(), Some(format!("the conventions of {system} are not known")))
+                }
+                (judgement, _) => (judgement, code.doubt.clone()),
+            },
         };
         // Several signs, paths and copies may show one fault.
         let mut told = FxHashSet::default();

@@ -6,7 +6,7 @@ use super::traversal::State;
 use super::{Program, Spot};
 use crate::code::Node;
 use crate::graph::Direction::Forward;
-use crate::isa::{Form, Meaning};
+use crate::isa::{Architecture, Form, Meaning};
 use crate::listing::registers;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,16 +29,19 @@ enum Holder {
 pub struct Dependents {
     holders: SmallVec<[Holder; 4]>,
     pub has_branched: bool,
+    /// One of AArch64's releases has come after the read.
+    pub has_released: bool,
     /// On some path, the compare-exchange that read the value has had the outcome that the search is about.
     pub is_in_span: bool,
 }
 
 impl State for Dependents {
     fn meet(&mut self, other: &Self) -> bool {
-        let summary = |it: &Self| (it.holders.len(), it.has_branched, it.is_in_span);
+        let summary = |it: &Self| (it.holders.len(), it.has_branched, it.has_released, it.is_in_span);
         let before = summary(self);
         self.holders.retain(|holder| other.holders.contains(holder));
         self.has_branched &= other.has_branched;
+        self.has_released &= other.has_released;
         self.is_in_span |= other.is_in_span;
         summary(self) != before
     }
@@ -77,6 +80,16 @@ impl Dependents {
         is_one && !node.origin.is_some_and(|origin| origin.calls) && self.is_used_by(node)
     }
 
+    /// Whether `spot` is an access whose address depends on the value. Later writes wait until it is known.
+    pub fn gives_address(&self, program: &Program, spot: Spot) -> bool {
+        let (architecture, node) = (program.code(spot.function).architecture, program.node(spot));
+        let Some(access) = node.access().filter(|_| !node.origin.is_some_and(|origin| origin.calls)) else {
+            return false;
+        };
+        let used: SmallVec<[bool; 4]> = registers(node.facts, '<').map(|units| self.holds(units)).collect();
+        used.iter().rev().take(architecture.address_registers(node.text, access, used.len())).any(|&holds| holds)
+    }
+
     pub fn arrive(&mut self, spot: Spot) {
         self.has_branched |= self.holders.contains(&Holder::Way(spot));
         self.holders.retain(|holder| !matches!(holder, Holder::Way(_)));
@@ -96,7 +109,11 @@ impl Dependents {
         let (function, node) = (spot.function, program.node(spot));
         let mut unless = None;
         if node.meaning == Meaning::Call || node.origin.is_some_and(|origin| origin.calls) {
-            return self.holders.retain(|holder| matches!(holder, Holder::Slot { .. }));
+            let preserved = || registers(node.origin.map_or("", |origin| origin.preserved), '=').flatten();
+            return self.holders.retain(|holder| match *holder {
+                Holder::Register(unit) => preserved().any(|it| it == unit),
+                _ => matches!(holder, Holder::Slot { .. }),
+            });
         }
         let memory = node.origin.map_or(&[][..], |origin| &origin.memory);
         let slots = || memory.iter().filter_map(|operand| Some(Holder::Slot { function, slot: operand.spill? }));
@@ -119,7 +136,9 @@ impl Dependents {
             Meaning::Access(access) if access.writes => {
                 self.holders.retain(|holder| slots().all(|slot| slot != *holder));
                 self.holders.extend(only_slot.filter(|_| self.is_used_by(node)));
-                false
+                // Power's store-conditional has no status until it has its data. Arm promises no such thing.
+                let is_power = program.code(function).architecture == Architecture::Power;
+                is_power && access.form == Form::StoreExclusive && self.is_used_by(node)
             }
             // The generic library calls leave what they read in a buffer.
             Meaning::Access(_) => match slots().next() {

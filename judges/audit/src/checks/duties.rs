@@ -44,6 +44,7 @@ const IDLE: &str = "The RMW changes nothing and has become less than a full barr
 const EARLIER_LOAD: &str =
     "The atomic write can pass the earlier load, so the load can read a value that the write caused.";
 const LATER_WRITE: &str = "The later write can pass the RMW's read, so the RMW can read a value that the write caused.";
+const UNTRACED: &str = "an access that cannot be traced to the IR is not ordered with";
 const FOREIGN_ATOMIC: &str = "it is not known which ordering is meant by the atomic instruction of";
 
 /// What an event asks of the processor.
@@ -134,7 +135,7 @@ fn of_access(needs: Needs, node: &Node, access: &Access, architecture: Architect
         duties.push((Duty { reach: Reach::Module, ..duty(Beside::Before, (Read, Write), EARLIER_LOAD) }, releases));
     }
     if node.reads && needs.precede_writes && !needs.acquire.success {
-        let when = Outcomes { success: true, failure: false };
+        let when = Outcomes::SUCCESS;
         duties.push((Duty { reach: Reach::Module, when, ..duty(Beside::After, (Read, Write), LATER_WRITE) }, acquires));
     }
     duties
@@ -167,7 +168,9 @@ impl Subject<'_> {
     fn duties(&self, node: usize, mark: usize, needs: Needs) -> Duties {
         let (node, event) = (&self.code.nodes[node], self.code.event(mark));
         let is_idle = |access: Option<&Access>| {
-            event.is_idempotent && (!node.is_shared() || access.is_some_and(|it| it.form == Form::Single))
+            event.is_idempotent
+                && event.is_shared()
+                && (!node.is_shared() || access.is_some_and(|it| it.form == Form::Single))
         };
         match node.access() {
             // x86 makes an RMW that changes nothing as a full fence, and then a load if its result is used.
@@ -177,6 +180,23 @@ impl Subject<'_> {
             }
             Some(access) if event.kind != Kind::Fence => of_access(needs, node, access, self.code.architecture),
             _ => of_fence(needs, node.orders(), self.code.architecture),
+        }
+    }
+
+    /// Reports that `node` does not meet the duty, if so. An access of which the notes say nothing may be private.
+    fn hold_to(&self, node: usize, mark: usize, duty: &Duty, judgement: &mut Judgement) {
+        let Some(breach) = self.neglect(node, mark, duty) else { return };
+        let is_untraced = |party: &Party| {
+            let node = party.node.map(|node| &self.program.code(party.function).nodes[node]);
+            node.is_some_and(|node| {
+                node.access().is_some()
+                    && node.roles.is_empty()
+                    && node.origin.is_none_or(|it| it.memory.is_empty() && !it.is_inline_assembly())
+            })
+        };
+        match breach.parties.iter().any(is_untraced) {
+            true => judgement.doubts.push((UNTRACED, mark)),
+            false => judgement.breaches.push(breach),
         }
     }
 
@@ -206,7 +226,7 @@ impl Subject<'_> {
         };
         for (node, duty, _) in &owed {
             if !owed.iter().filter(|(_, other, _)| other == duty).any(is_served) {
-                judgement.breaches.extend(self.neglect(*node, mark, duty));
+                self.hold_to(*node, mark, duty, judgement);
             }
         }
     }
@@ -245,7 +265,7 @@ pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
             let Some(common) = role.marks.iter().map(|&mark| needs(mark)).reduce(Needs::meet) else { continue };
             let mark = role.marks[0];
             for (duty, _) in subject.duties(index, mark, common).iter().filter(|(_, is_met)| !is_met) {
-                judgement.breaches.extend(subject.neglect(index, mark, duty));
+                subject.hold_to(index, mark, duty, judgement);
             }
             if node.reads && node.access().is_some_and(|access| access.discards) && code.event(mark).is_rmw() {
                 subject.check_discarded(index, mark, judgement);

@@ -3,6 +3,7 @@
 mod calls;
 mod dependencies;
 mod duties;
+mod exclusives;
 mod movement;
 mod obligation;
 mod reuse;
@@ -14,6 +15,7 @@ mod wholeness;
 
 use crate::code::{Code, Node};
 use crate::report::Fault;
+use crate::source::Flow;
 
 pub struct Program<'a> {
     /// By the function's index in the module.
@@ -59,7 +61,7 @@ struct Subject<'a> {
     function: usize,
     code: &'a Code<'a>,
     /// The IR's control flow.
-    flow: &'a crate::graph::Graph,
+    flow: &'a Flow,
     instances: Vec<smallvec::SmallVec<[usize; 2]>>,
 }
 
@@ -80,7 +82,7 @@ impl<'a> Program<'a> {
         let (code, mut judgement) = (self.code(function), Judgement::default());
         if let Some(flow) = &code.source.flow {
             let subject = Subject { program: self, function, code, flow, instances: code.instances() };
-            for check in [wholeness::check, movement::check, reuse::check, duties::check] {
+            for check in [wholeness::check, exclusives::check, movement::check, reuse::check, duties::check] {
                 check(&subject, &mut judgement);
             }
         }
@@ -104,10 +106,16 @@ impl Subject<'_> {
         nodes.into_iter().map(|node| self.spot(node)).collect()
     }
 
+    /// A finding about one access, which `path` shows.
+    fn flawed(&self, mark: usize, fault: Fault, explanation: &'static str, path: Vec<usize>) -> Breach {
+        let parties = [path.first(), path.last()].map(|node| self.party(mark, node.copied()));
+        Breach { fault, explanation, parties, path: self.spots(path) }
+    }
+
     /// The atomic accesses and fences that can run, and that another thread could notice.
     fn atomics(&self) -> impl Iterator<Item = usize> {
         let matters = |&mark: &usize| self.code.event(mark).is_atomic() && self.code.event(mark).is_shared();
-        (0..self.instances.len()).filter(matters).filter(|&mark| self.flow.is_live(mark))
+        (0..self.instances.len()).filter(matters).filter(|&mark| self.flow.feasible.is_live(mark))
     }
 
     /// The nodes that may perform an event, without those that only prepare for it.

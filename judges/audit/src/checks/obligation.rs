@@ -23,6 +23,7 @@ pub struct Outcomes {
 
 impl Outcomes {
     pub const BOTH: Self = Self { success: true, failure: true };
+    pub const SUCCESS: Self = Self { success: true, failure: false };
 }
 
 /// Where the other accesses are.

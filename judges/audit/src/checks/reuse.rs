@@ -21,7 +21,7 @@ pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
         let is_plain_load = load.is_movable_load() && load.reads && load.is_used;
         if !is_plain_load
             || !subject.instances[mark].is_empty()
-            || !subject.flow.is_live(mark)
+            || !subject.flow.feasible.is_live(mark)
             || subject.code.doubt.is_some()
         {
             continue;
@@ -51,7 +51,8 @@ fn may_cover(other: &Event, bytes: u32, load: &Event) -> bool {
 /// The access that supplies the load, and the acquire between them.
 fn stale_supplier(subject: &Subject, mark: usize) -> Option<(usize, usize)> {
     let (events, load) = (&subject.code.source.events, subject.code.event(mark));
-    let line = |direction| subject.flow.line(mark, direction).map_while(|other| Some((other, events.get(other)?)));
+    let line =
+        |direction| subject.flow.feasible.line(mark, direction).map_while(|other| Some((other, events.get(other)?)));
     let supplies = |other: usize| {
         let width = |node: usize| subject.code.nodes[node].access().map(|access| access.bytes.unwrap_or(u32::MAX));
         let is_own_width = |node: &usize| subject.code.nodes[*node].roles.len() > 1;

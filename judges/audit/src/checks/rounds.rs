@@ -2,8 +2,9 @@
 
 use super::obligation::{Beside, Duty, Reach};
 use crate::code::Code;
-use crate::graph::Direction::Forward;
+use crate::graph::Direction::{Backward, Forward};
 use crate::isa::{Architecture, Form, Meaning, Side};
+use crate::source::Kind;
 
 /// For each store-exclusive that goes with the load-exclusive `load`, the nodes of which one is where it has succeeded,
 /// or failed.
@@ -30,13 +31,28 @@ pub fn unordered_round(code: &Code, node: usize, mark: usize, duty: &Duty) -> Op
         let waits = duty.beside == Beside::After && code.nodes[it].meaning == Meaning::Refetch;
         !waits && !code.nodes[it].orders().has(duty.earlier, duty.later)
     };
+    // An RMW may be a loop around a comparison, which tries again by instructions that are all its own.
+    let is_own = |it: usize| code.nodes[it].at().is_none_or(|at| at == mark) && !is_outside(code, it, mark);
+    let is_loop = code.event(mark).kind == Kind::Update && is_conditional(code, node, mark);
     let again = |ways: &Vec<usize>| match ways[..] {
         [way] if !code.nodes[way].may_be(mark) && is_open(way) => {
-            code.flow.path(way, Forward, is_open, |it| it == node)
+            let starts = match is_loop && is_own(way) {
+                true => code.flow.frontier(way, |it| is_own(it) && is_open(it)),
+                false => vec![way],
+            };
+            let mut starts = starts.into_iter().filter(|&start| is_open(start));
+            starts.find_map(|start| code.flow.path(start, Forward, is_open, |it| it == node))
         }
         _ => None,
     };
     Some([vec![node], forks.iter().find_map(again)?].concat())
+}
+
+/// Whether a branch lies between the two halves of the exclusive pair that `node` is in.
+fn is_conditional(code: &Code, node: usize, mark: usize) -> bool {
+    let direction = if has_form(code, node, mark, Form::LoadExclusive) { Forward } else { Backward };
+    let mut between = code.flow.line(node, direction).take_while(|&it| !code.nodes[it].is_shared());
+    between.any(|it| code.flow.next(it, Forward).len() > 1)
 }
 
 fn has_form(code: &Code, node: usize, mark: usize, form: Form) -> bool {

@@ -7,8 +7,10 @@
 //! | the earlier one acquires, or the later one releases | always |
 //! | a branch on the value read | the later one writes, or an `isync` or `isb` follows the branch |
 //! | the value read is used by the later one | that one writes |
+//! | the value read gives the address of an access between them | the later one writes |
+//! | a release, and then an `ldar`, between them | only for `--in-order` |
 //!
-//! The last two do not pass other threads' writes on, so they cannot serve a release or a fence.
+//! Dependencies do not pass other threads' writes on, so they cannot serve a release or a fence.
 
 use rustc_hash::FxHashSet;
 
@@ -26,8 +28,7 @@ impl Program<'_> {
     /// A path between two accesses that nothing keeps in order, where the instruction at `spot` performs `mark`.
     pub(super) fn unordered_path(&self, spot: Spot, mark: usize, duty: &Duty) -> Option<Vec<Spot>> {
         let code = self.code(spot.function);
-        let streams = || code.nodes.iter().any(|node| node.access().is_some_and(|access| access.streams));
-        if code.architecture.keeps().has(duty.earlier, duty.later) && !(duty.earlier == Side::Write && streams()) {
+        if code.architecture.keeps().has(duty.earlier, duty.later) && !(duty.earlier == Side::Write && code.streams) {
             return None;
         }
         let walk = Walk { program: self, duty, spot, mark: Some(mark) };
@@ -168,8 +169,12 @@ impl Walk<'_> {
     }
 
     fn back_to(&self, mut is_wanted: impl FnMut(Spot) -> bool) -> Option<Vec<Spot>> {
-        self.program.search(self.spot, Backward, self.duty.reach, (), |spot, ()| {
+        self.program.search(self.spot, Backward, self.duty.reach, false, |spot, has_acquired| {
             let node = self.program.node(spot);
+            if *has_acquired && self.program.code(spot.function).surely_releases(node) {
+                return Progress::Stop;
+            }
+            *has_acquired |= self.duty.reach != Reach::Function && node.follows_releases();
             // Each earlier seq_cst write is a release, which such a load waits for, or has a barrier after it.
             let waits = self.duty.counterpart == Counterpart::Sequential
                 && node
@@ -195,6 +200,15 @@ impl Walk<'_> {
         let knows_success = duty.when.success && fork.is_some_and(|fork| !self.is_own(fork));
         let roams = self.event().is_some_and(|event| event.roams);
         let is_power = program.code(self.spot.function).architecture == Architecture::Power;
+        let releases = |spot: Spot| {
+            let node = program.node(spot);
+            let succeeds =
+                duty.when == Outcomes::SUCCESS && (spot == self.spot || self.is_own(spot)) && !node.is_library;
+            duty.reach != Reach::Function
+                && (program.code(spot.function).surely_releases(node)
+                    || succeeds && node.access().is_some_and(|it| it.releases))
+        };
+        start.has_released = releases(self.spot);
         program.search(self.spot, Forward, duty.reach, start, |spot, state| {
             let node = program.node(spot);
             state.arrive(spot);
@@ -206,7 +220,8 @@ impl Walk<'_> {
             let is_over = is_retry || form == Some(Form::StoreExclusive) && matches!(span, Span::WithoutStore);
             let is_waiting = state.has_branched && (duty.later == Side::Write || node.meaning == Meaning::Refetch);
             let is_unheeded = discards && node.orders() == Orders::AFTER_READS;
-            if is_over || is_waiting || node.orders().has(duty.earlier, duty.later) && !is_unheeded {
+            let is_handed_on = state.has_released && node.follows_releases();
+            if is_over || is_waiting || is_handed_on || node.orders().has(duty.earlier, duty.later) && !is_unheeded {
                 return Progress::Stop;
             }
             let counts = if let Span::Only(is_goal) = span { is_goal(spot) } else { self.counts(spot, Forward) };
@@ -218,6 +233,10 @@ impl Walk<'_> {
             if (counts || writes_elsewhere) && !(duty.later == Side::Write && state.feeds_write(node)) {
                 return if state.is_in_span { Progress::Found } else { Progress::Stop };
             }
+            if duty.later == Side::Write && state.gives_address(program, spot) {
+                return Progress::Stop;
+            }
+            state.has_released |= releases(spot);
             state.pass(program, spot, origin);
             // On Power, a write that waits for a read also waits for earlier reads of that location.
             if is_power && is_next_round && !roams && duty.later == Side::Write && form == Some(Form::LoadExclusive) {

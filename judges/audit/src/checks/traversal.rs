@@ -21,9 +21,9 @@ pub trait State: Clone {
     fn meet(&mut self, other: &Self) -> bool;
 }
 
-impl State for () {
-    fn meet(&mut self, (): &()) -> bool {
-        false
+impl State for bool {
+    fn meet(&mut self, other: &bool) -> bool {
+        std::mem::replace(self, *self && *other) != *self
     }
 }
 

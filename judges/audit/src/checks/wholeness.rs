@@ -5,8 +5,9 @@
 //! | a load or store | one instruction of that width which the architecture makes at once, or what an RMW may be |
 //! | an RMW | an atomic instruction, or a load-exclusive with its store-exclusive, at least that wide |
 
-use super::{Breach, Judgement, Subject};
+use super::{Judgement, Subject};
 use crate::graph::Direction::{self, Backward, Forward};
+use crate::graph::{Dominators, Graph};
 use crate::isa::{Access, Architecture, Form};
 use crate::report::Fault;
 use crate::source::{Kind, Order};
@@ -20,23 +21,27 @@ const BYPASSED: &str = "On some path no instruction performs it, so there nothin
 const NOT_FOUND: &str = "no instruction was found for";
 
 pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
+    let on_every_path = |graph: &Graph| Dominators::of(graph, Forward).of_node(graph.exit);
+    let (is_always_made, is_always_run) = (on_every_path(&subject.flow.whole), on_every_path(&subject.code.flow));
     // The unknown instruction may be the very one that is sought.
     for mark in subject.atomics().filter(|_| subject.code.doubt.is_none()) {
+        let may_be_bypassed = is_always_made[mark] && !subject.instances[mark].iter().any(|&node| is_always_run[node]);
         let found = if subject.instances[mark].is_empty() {
             absence(subject, mark, judgement)
         } else {
-            flaw(subject, mark).or_else(|| bypass(subject, mark))
+            flaw(subject, mark, judgement).or_else(|| may_be_bypassed.then(|| bypass(subject, mark, judgement))?)
         };
-        judgement.breaches.extend(found.map(|(fault, explanation, path)| Breach {
-            fault,
-            explanation,
-            parties: [path.first(), path.last()].map(|node| subject.party(mark, node.copied())),
-            path: subject.spots(path),
-        }));
+        judgement
+            .breaches
+            .extend(found.map(|(fault, explanation, path)| subject.flawed(mark, fault, explanation, path)));
     }
 }
 
 type Flaw = (Fault, &'static str, Vec<usize>);
+
+fn may_be_hidden(subject: &Subject, mark: usize) -> bool {
+    subject.code.live_nodes().any(|(node, _)| subject.code.may_hide(node, mark))
+}
 
 /// The code generator may have found its block dead. It may also treat an `unordered` access as plain, and drop it.
 fn absence(subject: &Subject, mark: usize, judgement: &mut Judgement) -> Option<Flaw> {
@@ -44,35 +49,38 @@ fn absence(subject: &Subject, mark: usize, judgement: &mut Judgement) -> Option<
     if event.order == Order::Unordered {
         return None;
     }
-    let is_alive =
-        |other: usize| code.event(other).block == event.block && subject.sure_performers(other).next().is_some();
-    if event.block == 0 || (event.block..subject.instances.len()).any(is_alive) {
+    let mut block = (event.block..subject.instances.len()).take_while(|&other| code.event(other).block == event.block);
+    let is_alive = event.block == 0 || block.any(|other| subject.sure_performers(other).next().is_some());
+    if is_alive && !may_be_hidden(subject, mark) {
         return Some((Fault::Missing, MISSING, Vec::new()));
     }
     judgement.doubts.push((NOT_FOUND, mark));
     None
 }
 
-/// Where the code generator has copied it, each copy must be there.
-fn bypass(subject: &Subject, mark: usize) -> Option<Flaw> {
-    let (source, code) = (subject.flow, subject.code);
-    let is_optional = code.event(mark).order == Order::Unordered
-        || source.path(source.entry, Forward, |it| it != mark, |it| it == source.exit).is_some();
-    if is_optional {
-        return None;
-    }
-    let path =
-        code.flow.path(code.flow.entry, Forward, |it| !code.nodes[it].may_be(mark), |it| it == code.flow.exit)?;
-    Some((Fault::Missing, BYPASSED, path))
+/// Where the code generator has copied an atomic that every call of the function makes, each copy must be there.
+fn bypass(subject: &Subject, mark: usize, judgement: &mut Judgement) -> Option<Flaw> {
+    let code = subject.code;
+    let avoiding = |performs: &dyn Fn(usize) -> bool| {
+        code.flow.path(code.flow.entry, Forward, |it| !performs(it), |it| it == code.flow.exit)
+    };
+    avoiding(&|it| code.nodes[it].may_be(mark)).filter(|_| code.event(mark).order != Order::Unordered)?;
+    let path = avoiding(&|it| code.nodes[it].may_be(mark) || code.may_hide(it, mark));
+    judgement.doubts.extend(path.is_none().then_some((NOT_FOUND, mark)));
+    Some((Fault::Missing, BYPASSED, path?))
 }
 
-fn flaw(subject: &Subject, mark: usize) -> Option<Flaw> {
+fn flaw(subject: &Subject, mark: usize, judgement: &mut Judgement) -> Option<Flaw> {
     let (code, event) = (subject.code, subject.code.event(mark));
     let pieces = || subject.instances[mark].iter().copied().filter(|&node| code.nodes[node].is_auxiliary);
     let is_stray = |node: usize| match code.nodes[node].access() {
         Some(access) if access.writes => true,
         _ => event.kind == Kind::Load && escapes(subject, mark, node, Forward, |_| true).is_some(),
     };
+    if subject.performers(mark).next().is_none() && may_be_hidden(subject, mark) {
+        judgement.doubts.push((NOT_FOUND, mark));
+        return None;
+    }
     if subject.performers(mark).next().is_none()
         || pieces().any(|node| code.nodes[node].is_surely(mark) && is_stray(node))
     {
@@ -128,7 +136,9 @@ fn repetition(subject: &Subject, mark: usize, node: usize) -> Option<Flaw> {
     let code = subject.code;
     let is_copy =
         |it: usize| it != node && subject.sure_performers(mark).any(|copy| copy == it) && code.nodes[it].is_shared();
-    subject.sure_performers(mark).nth(1).filter(|_| code.event(mark).order > Order::Unordered)?;
-    let path = code.flow.path(node, Forward, |_| true, is_copy)?;
-    subject.flow.path(mark, Forward, |_| true, |it| it == mark).is_none().then_some((Fault::Torn, TWICE, path))
+    subject
+        .sure_performers(mark)
+        .nth(1)
+        .filter(|_| code.event(mark).order > Order::Unordered && !subject.flow.is_in_cycle(mark))?;
+    Some((Fault::Torn, TWICE, code.flow.path(node, Forward, |_| true, is_copy)?))
 }

@@ -1,14 +1,15 @@
 //! Decodes a function's lines, and joins them by its branches.
 //!
 //! Direct branches are followed by their labels, so those of inline assembly count too. LLVM's own list of each block's
-//! successors supplies only the targets of jump tables, the landing pads, and which calls do not return.
+//! successors supplies only the targets of jump tables, the landing pads, the labels of `asm goto`, and which calls do
+//! not return.
 
 use rustc_hash::FxHashMap;
 
 use super::Node;
 use crate::graph::Graph;
 use crate::isa::{Architecture, Meaning, Orders};
-use crate::listing::{Item, Line, Listing, Text};
+use crate::listing::{Item, Line, Listing, Origin, Text};
 
 const ENTRY: usize = 0;
 
@@ -77,6 +78,10 @@ impl<'a> Builder<'a> {
 
     fn add_line(&mut self, line: &Line<'a>) {
         let mut node = self.decode(line, self.text);
+        if node.origin.is_some_and(Origin::leaves_funclet) && matches!(node.meaning, Meaning::Branch { .. }) {
+            // The unwinder runs next.
+            return self.nodes.push(Node { meaning: Meaning::Call, ..node });
+        }
         let origin = node.origin.filter(|_| matches!(node.meaning, Meaning::Call | Meaning::Branch { .. }));
         let may_go_on = node.meaning == Meaning::Branch { conditional: true };
         if origin.is_some_and(|origin| origin.calls) {
@@ -136,8 +141,15 @@ impl<'a> Builder<'a> {
                 self.nodes[pad].meaning = Meaning::Call;
                 edges.push((thrower, pad));
             }
+            let goto =
+                (start..end).rfind(|&node| self.nodes[node].origin.is_some_and(|it| it.opcode == "INLINEASM_BR"));
+            edges.extend(starts_of(&block.gotos).into_iter().filter_map(|label| Some((goto?, label))));
             for node in start..end {
                 let goes_on = match (self.returns.get(&node), self.nodes[node].meaning) {
+                    (None, Meaning::Call) if self.nodes[node].origin.is_some_and(Origin::leaves_funclet) => {
+                        edges.extend(successors.iter().map(|&successor| (node, successor)));
+                        false
+                    }
                     (Some(&may_go_on), _) => {
                         edges.push((node, exit));
                         may_go_on

@@ -6,9 +6,9 @@ mod roles;
 use smallvec::SmallVec;
 
 use crate::graph::Graph;
-use crate::isa::{Access, Architecture, Meaning, Orders, Side};
+use crate::isa::{Access, Acquire, Architecture, Form, Meaning, Orders, Side};
 use crate::listing::{Listing, Origin, Text, registers};
-use crate::source::{Event, Function};
+use crate::source::{Event, Function, Kind};
 
 pub struct Code<'a> {
     pub architecture: Architecture,
@@ -19,6 +19,8 @@ pub struct Code<'a> {
     pub doubt: Option<String>,
     /// The code generator makes other code without the probe's marks.
     pub is_distorted: bool,
+    /// It has a store that x86 does not keep in order.
+    pub streams: bool,
 }
 
 /// An instruction; or with no text the entry, the exit, the start of a block, or where a fence needed no instruction.
@@ -103,6 +105,11 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// On AArch64, it waits for each earlier release, and all later accesses wait for it.
+    pub fn follows_releases(&self) -> bool {
+        self.access().is_some_and(|access| access.acquire == Acquire::Sequential)
+    }
+
     /// It stands for the unwinder, which is a call.
     pub fn is_landing_pad(&self) -> bool {
         self.meaning == Meaning::Call && self.text.is_empty()
@@ -134,13 +141,44 @@ impl<'a> Node<'a> {
 impl<'a> Code<'a> {
     pub fn new(listing: &'a Listing<'a>, text: &'a Text<'a>, source: &'a Function) -> Self {
         let (nodes, flow, doubt) = flow::build(listing, text);
-        let mut code = Self { architecture: listing.architecture, source, nodes, flow, doubt, is_distorted: false };
+        let streams = nodes.iter().any(|node| node.access().is_some_and(|access| access.streams));
+        let architecture = listing.architecture;
+        let mut code = Self { architecture, source, nodes, flow, doubt, is_distorted: false, streams };
         roles::assign(&mut code);
         code
     }
 
     pub fn event(&self, mark: usize) -> &'a Event {
         &self.source.events[mark]
+    }
+
+    /// Whether a path that goes on from `node` has made one of AArch64's releases. A comparison may fail, and so may a
+    /// store-exclusive that is not tried again.
+    pub fn surely_releases(&self, node: &Node) -> bool {
+        let is_retried = || !node.roles.is_empty() && node.marks().all(|mark| self.event(mark).kind == Kind::Update);
+        node.access().filter(|access| access.releases && !node.is_library).is_some_and(|access| match access.form {
+            Form::Single | Form::Update => true,
+            Form::StoreExclusive => is_retried(),
+            _ => false,
+        })
+    }
+
+    /// Whether `node` may be performing the atomic `mark`, for all that the notes say of it.
+    pub fn may_hide(&self, node: usize, mark: usize) -> bool {
+        let (node, event) = (&self.nodes[node], self.event(mark));
+        match node.meaning {
+            Meaning::Access(access) => {
+                let is_traced = node.roles.iter().any(|role| role.evidence != Evidence::Guess);
+                node.is_shared() && !is_traced && roles::performs(&access, event, self.architecture)
+            }
+            // A routine of unknown meaning, or a call through the value that is loaded.
+            Meaning::Call => node.origin.is_some_and(|origin| {
+                let is_made_up = origin.calls && origin.callee_index.is_none() && !origin.callee.is_empty();
+                is_made_up && node.is_shared() && origin.at.is_none_or(|at| at == mark)
+                    || origin.memory.iter().any(|operand| operand.maybe.contains(&mark))
+            }),
+            _ => false,
+        }
     }
 
     pub fn is_trusted(&self) -> bool {

@@ -7,6 +7,7 @@
 //! | the IR pointer in LLVM's record of the access | all but expansion | the accesses through that pointer |
 //! | none | | every event that has no other instruction |
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Code, Evidence, Node, Role};
@@ -69,7 +70,7 @@ fn guess(marks: Marks) -> Role {
 
 fn events_that(code: &Code, fits: impl Fn(&Event) -> bool) -> Marks {
     let Some(flow) = &code.source.flow else { return Marks::new() };
-    (0..code.source.events.len()).filter(|&mark| flow.is_live(mark) && fits(code.event(mark))).collect()
+    (0..code.source.events.len()).filter(|&mark| flow.whole.is_live(mark) && fits(code.event(mark))).collect()
 }
 
 /// Turns a call of an atomic routine into an access. Any other does what the IR allows it to.
@@ -96,8 +97,15 @@ fn call(code: &mut Code, index: usize) {
         let index_in_module = node.origin.and_then(|origin| origin.callee_index);
         let (reads, writes) = match at {
             _ if node.origin.is_some_and(is_housekeeping) => (false, false),
+            _ if index_in_module.is_none() && runtime::is_arithmetic(name) => (false, false),
             Some(event) if event.kind == Kind::Call => (event.reads, event.writes),
             Some(event) if event.kind == Kind::Arithmetic && index_in_module.is_none() => (false, false),
+            // It was merged or moved, and is one of the IR's calls of that function.
+            None if index_in_module.is_some() => {
+                let calls = code.source.events.iter().filter(|event| event.callee == index_in_module);
+                let effects = calls.map(|event| (event.reads, event.writes));
+                effects.reduce(|one, other| (one.0 || other.0, one.1 || other.1)).unwrap_or((true, true))
+            }
             _ => (true, true),
         };
         let call = at.filter(|event| event.kind == Kind::Call && name.is_empty());
@@ -146,10 +154,9 @@ fn access_roles(code: &Code, node: &Node, access: &Access) -> Option<Roles> {
         let is_whole = |&mark: &usize| code.event(mark).is_atomic() && Some(code.event(mark).bytes) == access.bytes;
         // Spills have a record, so one without that fits an atomic is that atomic, even on the stack.
         let is_atomic = role.marks.iter().any(is_whole) && (access.is_special() || access.bytes == Some(16));
-        let is_stack_fence = origin.opcode.ends_with("Locked");
         let is_own =
             !is_atomic && !origin.calls && (origin.uses_frame_register || code.architecture.is_on_stack(node.text));
-        return (!is_own && !is_stack_fence).then(|| smallvec![role]);
+        return (!is_own && !origin.is_stack_fence()).then(|| smallvec![role]);
     }
     let mut roles = Roles::new();
     for stores in [false, true] {
@@ -182,6 +189,11 @@ fn operand_role(code: &Code, origin: &Origin, operand: &Operand, access: &Access
     if !operand.is.is_empty() {
         return Role { marks: operand.is.clone(), evidence: Evidence::Each };
     }
+    // An atomic that has become a loop starts with a plain load, even if it is a store.
+    let is_prepared = |&at: &usize| code.event(at).is_atomic() && !operand.is_atomic && operand.maybe.contains(&at);
+    if let Some(at) = origin.at.filter(is_prepared) {
+        return exactly(at);
+    }
     let fits = |mark: usize| {
         code.event(mark).explains(operand.loads, operand.stores) || code.event(mark).is_atomic() && access.is_special()
     };
@@ -210,7 +222,11 @@ fn operand_role(code: &Code, origin: &Origin, operand: &Operand, access: &Access
     if marks.is_empty() {
         let by_location = by_location(code, origin, access);
         let is_lost = by_location.marks.is_empty() && operand.is_atomic;
-        return if is_lost { one_of(events_that(code, |event| performs(access, event))) } else { by_location };
+        return if is_lost {
+            one_of(events_that(code, |event| performs(access, event, code.architecture)))
+        } else {
+            by_location
+        };
     }
     if operand.is_atomic { one_of(marks) } else { guess(marks) }
 }
@@ -219,16 +235,20 @@ fn by_location(code: &Code, origin: &Origin, access: &Access) -> Role {
     let fits = |event: &Event| event.explains(access.reads, access.writes) || event.is_atomic() && access.is_special();
     match (origin.at, origin.like) {
         (Some(mark), _) if fits(code.event(mark)) => exactly(mark),
-        (_, Some(mark)) => {
-            one_of(events_that(code, |event| event.is_like(code.event(mark)) && performs(access, event)))
+        (_, Some(mark)) => one_of(events_that(code, |event| {
+            event.is_like(code.event(mark)) && performs(access, event, code.architecture)
+        })),
+        _ if access.is_special() || origin.calls => {
+            guess(events_that(code, |event| performs(access, event, code.architecture)))
         }
-        _ if access.is_special() || origin.calls => guess(events_that(code, |event| performs(access, event))),
         _ => guess(Marks::new()),
     }
 }
 
 /// Whether the instruction makes the atomic access at once and in full, or is one half of an exclusive pair that does.
-pub fn performs(access: &Access, event: &Event) -> bool {
+pub fn performs(access: &Access, event: &Event, architecture: Architecture) -> bool {
+    // x86 makes an RMW that changes nothing as a full fence and a load.
+    let needs_no_write = event.is_idempotent && architecture == Architecture::X86;
     let is_unsized = event.bytes == 0 || access.bytes.is_none();
     let is_half = access.has_whole_halves && access.bytes.map(|bytes| bytes / 2) == Some(event.bytes);
     event.is_atomic()
@@ -239,7 +259,7 @@ pub fn performs(access: &Access, event: &Event) -> bool {
                 let suffices = match kind {
                     Kind::Load => access.reads,
                     Kind::Store => access.writes,
-                    _ => event.is_single_thread && access.reads && access.writes || event.is_idempotent && access.reads,
+                    _ => access.reads && (event.is_single_thread && access.writes || needs_no_write),
                 };
                 suffices && (is_unsized || access.bytes == Some(event.bytes))
             }
@@ -259,7 +279,11 @@ fn adopt_orphans(code: &mut Code, nameless: &[usize]) {
     for &index in nameless {
         let Some(&access) = code.nodes[index].access() else { continue };
         let fits = |event: &Event| {
-            if event.is_atomic() { performs(&access, event) } else { event.explains(access.reads, access.writes) }
+            if event.is_atomic() {
+                performs(&access, event, code.architecture)
+            } else {
+                event.explains(access.reads, access.writes)
+            }
         };
         let marks: Marks = orphans.iter().copied().filter(|&mark| fits(code.event(mark))).collect();
         code.nodes[index].roles.extend((!marks.is_empty()).then(|| guess(marks)));
@@ -268,19 +292,27 @@ fn adopt_orphans(code: &mut Code, nameless: &[usize]) {
 
 /// Such as the first load of a compare-exchange loop, and the buffers of a library call.
 fn set_auxiliaries_aside(code: &mut Code) {
-    let in_library: rustc_hash::FxHashSet<usize> =
-        code.nodes.iter().filter(|node| node.is_library).flat_map(Node::marks).collect();
-    let events = &code.source.events;
+    let in_library: FxHashSet<usize> = code.nodes.iter().filter(|node| node.is_library).flat_map(Node::marks).collect();
+    let is_update = |node: &&Node| node.access().is_some_and(|it| !matches!(it.form, Form::Single | Form::Divisible));
+    let updated: FxHashSet<usize> =
+        code.nodes.iter().filter(is_update).flat_map(|node| node.roles.iter().filter_map(Role::only)).collect();
+    let (events, architecture) = (&code.source.events, code.architecture);
     for node in &mut code.nodes {
-        let Some(&access) = node.access().filter(|_| node.is_shared() && !node.roles.is_empty()) else { continue };
+        let is_fence = node.origin.is_some_and(Origin::is_stack_fence);
+        let matters = !is_fence && node.marks().any(|mark| events[mark].reads || events[mark].writes);
+        let Some(&access) = node.access().filter(|_| matters) else { continue };
         let is_buffer = |mark: usize| !node.is_library && node.is_surely(mark) && in_library.contains(&mark);
+        let is_guess = |mark: usize| events[mark].is_rmw() && access.form == Form::Single && updated.contains(&mark);
+        let only_prepares = |mark: usize| {
+            events[mark].is_atomic() && (!performs(&access, &events[mark], architecture) || is_guess(mark))
+        };
         if node.marks().all(is_buffer) {
             (node.reads, node.writes, node.roles) = (false, false, Roles::new());
-        } else if node.marks().all(|mark| events[mark].is_atomic() && !performs(&access, &events[mark])) {
+        } else if node.marks().all(only_prepares) {
             (node.reads, node.writes, node.is_auxiliary) = (false, false, true);
         } else {
             for role in node.roles.iter_mut().filter(|role| role.evidence != Evidence::Each) {
-                role.marks.retain(|mark| !events[*mark].is_atomic() || performs(&access, &events[*mark]));
+                role.marks.retain(|mark| !events[*mark].is_atomic() || performs(&access, &events[*mark], architecture));
             }
         }
     }

@@ -67,6 +67,15 @@ pub fn holds(condition: &str, flags: u8) -> Option<bool> {
     Some(holds == (condition == first))
 }
 
+/// How many registers are between the brackets. One that follows them, to update the base, hides these.
+pub fn address_registers(text: &str) -> usize {
+    let is_register =
+        |word: &&str| *word == "sp" || word.strip_prefix(['x', 'w']).is_some_and(|number| number.parse::<u8>().is_ok());
+    let count = |part: &str| part.split(", ").filter(is_register).count();
+    let parts = text.rsplit_once('[').and_then(|(_, address)| address.split_once(']'));
+    parts.filter(|(_, after)| count(after) == 0).map_or(0, |(inside, _)| count(inside))
+}
+
 fn barrier(option: &str) -> Option<Orders> {
     match option {
         "sy" | "ish" | "osh" => Some(Orders::ALL),

@@ -163,7 +163,7 @@ impl<'a> Instruction<'a> {
     }
 
     /// A name in `list` that ends in `*` stands for all that start so.
-    fn is_among(&self, list: &str) -> bool {
+    pub fn is_among(&self, list: &str) -> bool {
         let matches =
             |name: &str| name.strip_suffix('*').map_or(name == self.mnemonic, |it| self.mnemonic.starts_with(it));
         list.split(' ').any(matches)
@@ -220,6 +220,26 @@ impl Architecture {
             Self::AArch64 => text.contains("[sp"),
             Self::Power => text.contains("(1)") || text.contains(", 1, "),
             Self::X86 => text.contains("[rsp") || text.starts_with("leave") || !text.contains('['),
+        }
+    }
+
+    /// Of the `uses` registers that an access uses, how many of the last make up its address.
+    pub fn address_registers(self, text: &str, access: &Access, uses: usize) -> usize {
+        match self {
+            _ if access.form == Form::Divisible => 0,
+            Self::AArch64 => aarch64::address_registers(text),
+            Self::Power => uses.saturating_sub(usize::from(access.writes)),
+            Self::X86 => 0,
+        }
+    }
+
+    /// Whether `text` branches on which of two values is the greater.
+    pub fn branches_on_order(self, text: &str) -> bool {
+        let branch = Instruction::new(text, "");
+        match self {
+            Self::AArch64 => branch.is_among("b.lt b.le b.gt b.ge b.lo b.ls b.hi b.hs"),
+            Self::Power => branch.is_among("blt* ble* bgt* bge*"),
+            Self::X86 => false,
         }
     }
 

@@ -22,6 +22,16 @@ pub fn outlined(name: &str) -> Option<Access> {
     Some(Access { acquire, releases, ..Access::both(Some(bytes.parse().ok()?), form) })
 }
 
+/// Whether a routine that the code generator calls of its own accord only computes: the compiler's support for wide
+/// integers and floats, and the few functions of libm that stand for an instruction of the IR.
+pub fn is_arithmetic(name: &str) -> bool {
+    const SUPPORT: &str = "add sub mul div udiv mod umod neg ashl ashr lshr cmp ucmp eq ne lt le gt ge unord fix float \
+        trunc extend powi gnu_h2f gnu_f2h gcc_q";
+    const LIBM: &str = "fmod fmax fmin";
+    let starts_with_one = |name: &str, list: &str| list.split(' ').any(|start| name.starts_with(start));
+    name.strip_prefix("__").map_or_else(|| starts_with_one(name, LIBM), |rest| starts_with_one(rest, SUPPORT))
+}
+
 /// A function of libatomic. Its last argument is the order, or the last two for a compare-exchange.
 #[derive(Clone, Copy)]
 pub struct Library {

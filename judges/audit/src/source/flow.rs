@@ -1,4 +1,4 @@
-//! The IR's control flow, without the branches that constants rule out. The code generator drops those too.
+//! The IR's control flow.
 #![allow(unsafe_code)] // Each block calls LLVM's C API on handles of a live module.
 
 use llvm_sys::LLVMOpcode::*;
@@ -11,10 +11,31 @@ use super::Event;
 use crate::graph::Direction::Forward;
 use crate::graph::Graph;
 
+/// The code generator may drop a branch that a constant decides, or keep it.
+pub struct Flow {
+    /// Every edge. What holds on all of its paths holds of the machine code's too.
+    pub whole: Graph,
+    /// Without the edges that constants rule out.
+    pub feasible: Graph,
+    /// Those of `whole`.
+    components: Vec<Option<usize>>,
+}
+
+impl Flow {
+    pub fn is_in_cycle(&self, mark: usize) -> bool {
+        self.whole.next(mark, Forward).iter().any(|&next| self.share_cycle(mark, next))
+    }
+
+    /// Whether each of two different marks leads to the other.
+    pub fn share_cycle(&self, one: usize, other: usize) -> bool {
+        self.components[one].is_some() && self.components[one] == self.components[other]
+    }
+}
+
 /// `starts` has each block's first mark.
-pub fn build(events: &[Event], starts: &FxHashMap<LLVMBasicBlockRef, usize>) -> Graph {
+pub fn build(events: &[Event], starts: &FxHashMap<LLVMBasicBlockRef, usize>) -> Flow {
     let (entry, exit) = (events.len(), events.len() + 1);
-    let mut edges = vec![(entry, 0)];
+    let (mut edges, mut ruled_out) = (vec![(entry, 0)], Vec::new());
     for (mark, event) in events.iter().enumerate() {
         if events.get(mark + 1).is_some_and(|next| next.block == event.block) {
             edges.push((mark, mark + 1));
@@ -22,20 +43,22 @@ pub fn build(events: &[Event], starts: &FxHashMap<LLVMBasicBlockRef, usize>) -> 
             edges.push((mark, exit));
         } else {
             let taken = constant_choice(event.instruction);
-            let targets =
-                (0..).zip(raw::targets(event.instruction)).filter(|(index, _)| taken.is_none_or(|it| it == *index));
-            edges.extend(targets.map(|(_, target)| (mark, starts[&target])));
+            for (index, target) in (0..).zip(raw::targets(event.instruction)) {
+                let list = if taken.is_none_or(|it| it == index) { &mut edges } else { &mut ruled_out };
+                list.push((mark, starts[&target]));
+            }
         }
     }
-    Graph::new(exit + 1, entry, exit, edges)
+    let whole = Graph::new(exit + 1, entry, exit, edges.iter().copied().chain(ruled_out));
+    Flow { components: whole.components(), whole, feasible: Graph::new(exit + 1, entry, exit, edges) }
 }
 
-pub fn find_roaming_rmws(events: &mut [Event], flow: &Graph) {
-    for mark in 0..events.len() {
-        let Some(address) = events[mark].address.filter(|_| events[mark].is_rmw()) else { continue };
-        let computes = |it: usize| events.get(it).is_some_and(|event| event.instruction == address.base);
-        let is_computed = !unsafe { LLVMIsAInstruction(address.base) }.is_null();
-        events[mark].roams = is_computed && flow.path(mark, Forward, |_| true, computes).is_some();
+pub fn find_roaming_rmws(events: &mut [Event], flow: &Flow) {
+    let in_cycles = events.iter().enumerate().filter(|&(mark, _)| flow.is_in_cycle(mark));
+    let marks: FxHashMap<_, _> = in_cycles.map(|(mark, event)| (event.instruction, mark)).collect();
+    for (mark, rmw) in events.iter_mut().enumerate().filter(|(_, event)| event.is_rmw()) {
+        let base = rmw.address.and_then(|address| marks.get(&address.base));
+        rmw.roams = base.is_some_and(|&base| flow.share_cycle(mark, base));
     }
 }
 

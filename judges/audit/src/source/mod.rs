@@ -8,9 +8,9 @@ mod uses;
 
 use llvm_sys::prelude::LLVMValueRef;
 
+pub use self::flow::Flow;
 pub use self::lines::Lines;
 pub use self::read::{inlined_locations, read};
-use crate::graph::Graph;
 pub use crate::order::{Kind, Order};
 
 pub struct Function {
@@ -18,7 +18,7 @@ pub struct Function {
     /// One for each instruction, by its mark. Empty for a declaration.
     pub events: Vec<Event>,
     /// Between marks. Only a function with atomics has one.
-    pub flow: Option<Graph>,
+    pub flow: Option<Flow>,
     pub is_emitted: bool,
     /// Calls reach this very body: the linker cannot choose another.
     pub is_final: bool,

@@ -65,7 +65,7 @@ impl Reader {
         };
         let flow = events.iter().any(Event::is_atomic).then(|| flow::build(&events, &starts));
         if let Some(flow) = &flow {
-            uses::find_unused_loads(&mut events, flow);
+            uses::find_unused_loads(&mut events, &flow.feasible);
             flow::find_roaming_rmws(&mut events, flow);
         }
         Function {

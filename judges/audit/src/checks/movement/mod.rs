@@ -15,11 +15,11 @@
 //! The last two would also hold if the code generator had removed a path that cannot be taken.
 
 mod paths;
+mod straight;
 
-use rustc_hash::FxHashMap;
-
+use self::straight::Lines;
 use super::{Breach, Judgement, Subject};
-use crate::code::{Evidence, Node, Role};
+use crate::code::{Node, Role};
 use crate::graph::Direction::{self, Backward, Forward};
 use crate::isa::{Meaning, Side};
 use crate::report::Fault;
@@ -117,97 +117,5 @@ impl Subject<'_> {
             parties: [first, second].map(|(mark, node)| self.party(mark, node)),
             path: self.spots(path.unwrap_or_else(|| vec![access.1])),
         })
-    }
-}
-
-/// The first sign, which is exact within straight code.
-struct Lines<'a> {
-    subject: &'a Subject<'a>,
-    /// For each block of the IR that has one successor, that successor.
-    only_successor: FxHashMap<usize, usize>,
-}
-
-impl<'a> Lines<'a> {
-    fn of(subject: &'a Subject<'a>) -> Self {
-        let events = &subject.code.source.events;
-        let jump = |mark: usize| match subject.flow.next(mark, Forward) {
-            &[next] if events.get(next).is_some_and(|event| event.block == next) => Some((events[mark].block, next)),
-            _ => None,
-        };
-        Self { subject, only_successor: (0..events.len()).filter_map(jump).collect() }
-    }
-
-    fn leads_straight(&self, from: usize, to: usize) -> bool {
-        let [start, goal] = [from, to].map(|mark| self.subject.code.event(mark).block);
-        let next = |block: &usize| self.only_successor.get(block).copied();
-        start == goal && from < to
-            || std::iter::successors(next(&start), next).take(self.only_successor.len()).any(|block| block == goal)
-    }
-
-    fn check(&self, anchor_node: usize, anchor: &Role, judgement: &mut Judgement) {
-        let code = self.subject.code;
-        let before = code.flow.line(anchor_node, Backward).take_while(|&node| code.flow.next(node, Forward).len() == 1);
-        // An access that is found before the anchor is wrong if it belongs after it.
-        let neighbours =
-            before.map(|node| (node, Forward)).chain(code.flow.line(anchor_node, Forward).map(|node| (node, Backward)));
-        for (node, belongs) in neighbours.filter(|&(node, _)| code.nodes[node].is_shared()) {
-            for role in &code.nodes[node].roles {
-                self.compare((anchor, anchor_node), belongs, (role, node), judgement);
-            }
-        }
-    }
-
-    fn compare(&self, anchor: (&Role, usize), belongs: Direction, access: (&Role, usize), judgement: &mut Judgement) {
-        let subject = self.subject;
-        let in_order = |anchor_part, access_part| {
-            if belongs == Forward { (anchor_part, access_part) } else { (access_part, anchor_part) }
-        };
-        let fits_as_found = |mark: usize| {
-            anchor
-                .0
-                .marks
-                .iter()
-                .map(|&it| in_order(it, mark))
-                .any(|(first, second)| self.leads_straight(second, first))
-        };
-        let is_exact = access.0.evidence == Evidence::Each;
-        for &mark in &access.0.marks {
-            for &anchor_mark in &anchor.0.marks {
-                let (first, second) = in_order(anchor_mark, mark);
-                if !self.leads_straight(first, second) {
-                    continue;
-                }
-                let Some(explanation) = subject.ties(anchor_mark, belongs, mark, &subject.code.nodes[access.1]) else {
-                    continue;
-                };
-                let is_sure = access.0.only().is_some() && anchor.0.only().is_some();
-                let is_innocent = match () {
-                    () if is_sure => self.is_next_round(first, (second, in_order(anchor.1, access.1).1)),
-                    () if is_exact => fits_as_found(mark),
-                    () => access.0.marks.iter().any(|&other| fits_as_found(other)),
-                };
-                if is_innocent {
-                } else if is_exact && anchor.0.evidence != Evidence::Guess {
-                    judgement.breaches.extend(subject.moved(
-                        (anchor_mark, anchor.1),
-                        belongs,
-                        (mark, access.1),
-                        explanation,
-                    ));
-                } else {
-                    judgement.doubts.push((PERHAPS_MOVED, anchor_mark));
-                }
-            }
-        }
-    }
-
-    /// In an endless loop, `second` also leads straight to the next round's `first`. Then only the way in tells.
-    fn is_next_round(&self, first: usize, (second, second_node): (usize, usize)) -> bool {
-        let (source, code) = (self.subject.flow, self.subject.code);
-        let enters_at_second =
-            source.path(source.entry, Forward, |mark| mark != first, |mark| mark == second).is_some();
-        let skips_first =
-            || code.flow.path(code.flow.entry, Forward, |it| !code.nodes[it].may_be(first), |it| it == second_node);
-        source.inevitably_leads(second, first) && (enters_at_second || skips_first().is_none())
     }
 }

@@ -43,14 +43,14 @@ struct Signs<'a> {
 }
 
 pub fn check(subject: &Subject, anchors: &[usize], direction: Direction, judgement: &mut Judgement) {
-    let ranks = Dominators::of(subject.flow, direction).rank;
+    let in_source = Dominators::of(&subject.flow.whole, direction);
     let dominators = Dominators::of(&subject.code.flow, direction);
     let untraced = untraced(subject);
     for anchors in anchors.chunks(u64::BITS as usize) {
         let signs = Signs::new(subject, anchors, direction, &dominators);
         for (index, node) in subject.code.live_nodes().filter(|(_, node)| node.is_shared()) {
             for role in node.roles.iter().filter(|role| role.evidence != Evidence::Guess) {
-                signs.check_role(index, role, &ranks, judgement);
+                signs.check_role(index, role, &in_source, judgement);
             }
         }
         untraced.iter().for_each(|&mark| signs.check_untraced(mark, judgement));
@@ -74,7 +74,7 @@ fn untraced(subject: &Subject) -> Vec<usize> {
 impl<'a> Signs<'a> {
     fn new(subject: &'a Subject, anchors: &'a [usize], direction: Direction, dominators: &Dominators) -> Self {
         let machine = &subject.code.flow;
-        let (mut marks, mut performs) = (vec![0; subject.flow.len()], vec![0; machine.len()]);
+        let (mut marks, mut performs) = (vec![0; subject.flow.whole.len()], vec![0; machine.len()]);
         let (mut surely, mut dominates) = (performs.clone(), performs.clone());
         for (bit, &anchor) in anchors.iter().enumerate() {
             marks[anchor] |= 1 << bit;
@@ -85,7 +85,7 @@ impl<'a> Signs<'a> {
         for &node in dominators.order.iter().rev() {
             dominates[dominators.parent[node].unwrap_or(node)] |= dominates[node];
         }
-        let source = Relations::of(subject.flow, direction, &marks, &marks);
+        let source = Relations::of(&subject.flow.whole, direction, &marks, &marks);
         let machine = Relations::of(machine, direction, &performs, &surely);
         let repeated = surely.iter().zip(&machine.after).fold(0, |all, (is, follows)| all | is & follows);
         Self { subject, anchors, direction, source, machine, performs, dominates, repeated }
@@ -104,7 +104,8 @@ impl<'a> Signs<'a> {
         self.source.after[mark] & self.repeated & self.machine.before[node] & !follows
     }
 
-    fn check_role(&self, node: usize, role: &Role, ranks: &[Option<usize>], judgement: &mut Judgement) {
+    fn check_role(&self, node: usize, role: &Role, in_source: &Dominators, judgement: &mut Judgement) {
+        let ranks = &in_source.rank;
         let for_all = |sign: &dyn Fn(usize) -> u64| role.marks.iter().fold(u64::MAX, |all, &mark| all & sign(mark));
         let crossed = for_all(&|mark| self.crossed(mark, node));
         let hoisted = for_all(&|mark| self.hoisted(mark, node));
@@ -112,12 +113,21 @@ impl<'a> Signs<'a> {
         for bit in bits((crossed | hoisted | overtaken) & !self.performs[node]) {
             let anchor = self.anchors[bit];
             let comes_later = |&mark: &usize| ranks[anchor].is_some() && ranks[anchor] < ranks[mark];
+            // If only the last round's value is used, a load that always follows the anchor may sink out of the loop.
+            let comes_last = |&mark: &usize| {
+                self.direction == Direction::Backward
+                    && self.subject.code.event(mark).is_movable_load()
+                    && ranks[anchor].is_some()
+                    && in_source.common([mark, anchor].into_iter()) == Some(mark)
+            };
             if role.marks.iter().any(|&mark| self.ties(bit, mark, node).is_none()) {
                 continue;
             }
             if crossed >> bit & 1 == 1 {
                 self.report(bit, role.marks[0], node, judgement);
-            } else if hoisted >> bit & 1 == 1 || role.marks.iter().all(comes_later) {
+            } else if hoisted >> bit & 1 == 1 && !role.marks.iter().all(comes_last)
+                || role.marks.iter().all(comes_later)
+            {
                 judgement.doubts.push((PERHAPS_MOVED, anchor));
             }
         }
