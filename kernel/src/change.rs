@@ -54,6 +54,17 @@ pub enum Action {
     AddLeadingLoad(InstId),
     /// Passes an operand through an empty `asm`.
     HideOperand(InstId, u32),
+    /// Passes the result of a load of an integer or a pointer through an empty `asm`, for all its uses.
+    HideResult(InstId),
+    /// Adds a compiler barrier after a load, which takes its result.
+    AddUse(InstId),
+    /// Adds an `sfence`, after the block's phis.
+    AddStoreFence(BlockId),
+    /// Drops `!nontemporal`.
+    DropStreamingHint(InstId),
+    /// Replaces an RMW by a relaxed load, and a loop around a weak `cmpxchg` of this ordering, which takes over its
+    /// index and its metadata. The new blocks get no index.
+    MakeExchangeLoop(InstId, Ordering),
     SetFailureOrdering(InstId, Ordering),
     /// Adds a value of the type of `like` with `byte` in every byte, before `next`.
     AddRepeated { next: InstId, byte: Value, like: InstId },

@@ -4,10 +4,12 @@
 #include "llvm/IR/CFG.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/DebugInfo.h"
+#include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
 #include "llvm/Transforms/Utils/Cloning.h"
+#include "llvm/Transforms/Utils/LowerAtomic.h"
 
 using namespace llvm;
 
@@ -64,6 +66,35 @@ extern "C" void seqopt_copy_blocks(LLVMBasicBlockRef headerRef, LLVMBasicBlockRe
   for (LLVMValueRef &value : MutableArrayRef(values, valueCount))
     if (Value *copy = copyOf.lookup(unwrap(value)))
       value = wrap(copy);
+}
+
+extern "C" LLVMValueRef seqopt_make_exchange_loop(LLVMValueRef rmwRef) {
+  auto *rmw = unwrap<AtomicRMWInst>(rmwRef);
+  BasicBlock *before = rmw->getParent(), *after = before->splitBasicBlock(rmw);
+  BasicBlock *loop = BasicBlock::Create(rmw->getContext(), "", before->getParent(), after);
+  before->getTerminator()->setSuccessor(0, loop);
+  IRBuilder<> builder(before->getTerminator());
+  LoadInst *first = builder.CreateAlignedLoad(rmw->getType(), rmw->getPointerOperand(), rmw->getAlign());
+  first->setAtomic(AtomicOrdering::Monotonic, rmw->getSyncScopeID());
+
+  builder.SetInsertPoint(loop);
+  PHINode *expected = builder.CreatePHI(rmw->getType(), 2);
+  Value *desired = buildAtomicRMWValue(rmw->getOperation(), builder, expected, rmw->getValOperand());
+  AtomicCmpXchgInst *exchange =
+      builder.CreateAtomicCmpXchg(rmw->getPointerOperand(), expected, desired, rmw->getAlign(),
+                                  AtomicOrdering::Monotonic, AtomicOrdering::Monotonic, rmw->getSyncScopeID());
+  exchange->setWeak(true);
+  exchange->setVolatile(rmw->isVolatile());
+  exchange->copyMetadata(*rmw);
+  Value *found = builder.CreateExtractValue(exchange, 0);
+  builder.CreateCondBr(builder.CreateExtractValue(exchange, 1), after, loop);
+  expected->addIncoming(first, before);
+  expected->addIncoming(found, loop);
+
+  found->takeName(rmw);
+  rmw->replaceAllUsesWith(found);
+  rmw->eraseFromParent();
+  return wrap(exchange);
 }
 
 extern "C" void seqopt_split_landing_pad(LLVMBasicBlockRef padRef) {

@@ -22,6 +22,7 @@ unsafe extern "C" {
         value_count: usize,
     );
     fn seqopt_split_landing_pad(pad: LLVMBasicBlockRef);
+    fn seqopt_make_exchange_loop(rmw: LLVMValueRef) -> LLVMValueRef;
     fn seqopt_reroute(old: LLVMValueRef, assignments: *const Assignment, count: usize);
 }
 
@@ -53,6 +54,11 @@ pub fn copy_blocks(header: LLVMBasicBlockRef, blocks: &mut [LLVMBasicBlockRef], 
 
 pub fn split_landing_pad(pad: LLVMBasicBlockRef) {
     unsafe { seqopt_split_landing_pad(pad) }
+}
+
+/// Gives the `cmpxchg`, which is relaxed.
+pub fn make_exchange_loop(rmw: LLVMValueRef) -> LLVMValueRef {
+    unsafe { seqopt_make_exchange_loop(rmw) }
 }
 
 pub fn reroute(old: LLVMValueRef, assignments: &[Assignment]) {

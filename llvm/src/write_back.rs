@@ -141,6 +141,13 @@ impl Writer<'_> {
             Action::AddPin(arm) => self.add_pin(self.blocks[arm]),
             Action::AddLeadingLoad(load) => self.add_leading_load(self.insts[load]),
             Action::HideOperand(inst, operand) => self.hide_operand(self.insts[inst], operand),
+            Action::HideResult(load) => self.hide_result(self.insts[load]),
+            Action::AddUse(load) => self.add_use(self.insts[load]),
+            Action::AddStoreFence(block) => self.add_store_fence(self.blocks[block]),
+            Action::DropStreamingHint(store) => self.drop_streaming_hint(self.insts[store]),
+            Action::MakeExchangeLoop(rmw, ordering) => {
+                self.insts[rmw] = self.make_exchange_loop(self.insts[rmw], ordering)
+            }
             Action::SetFailureOrdering(inst, ordering) => self.set_failure_ordering(self.insts[inst], ordering),
         }
     }

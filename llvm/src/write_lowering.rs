@@ -9,10 +9,10 @@ use llvm_sys::debuginfo::LLVMInstructionGetDebugLoc;
 use llvm_sys::prelude::*;
 use llvm_sys::{LLVMAtomicOrdering, LLVMAttributeFunctionIndex, LLVMInlineAsmDialect, LLVMIntPredicate, LLVMTypeKind};
 use seqopt_ir::Ordering;
-use seqopt_kernel::rules::lowering::{COMPILER_BARRIER, FakeBranch, PINS, c_order};
+use seqopt_kernel::rules::lowering::{COMPILER_BARRIER, FakeBranch, PINS, STORE_FENCE, c_order};
 
-use super::raw;
 use super::write_back::{UNNAMED, Writer};
+use super::{raw, shim};
 
 impl Writer<'_> {
     pub fn set_ordering(&self, inst: LLVMValueRef, ordering: Ordering) {
@@ -56,6 +56,55 @@ impl Writer<'_> {
         }
     }
 
+    fn position_after_phis(&self, block: LLVMBasicBlockRef) {
+        let next = raw::instructions(block).find(|&inst| unsafe { LLVMIsAPHINode(inst) }.is_null());
+        let next = next.expect("a block has a terminator");
+        self.position_for(next, next);
+    }
+
+    pub fn add_store_fence(&self, block: LLVMBasicBlockRef) {
+        self.position_after_phis(block);
+        self.add_assembly(STORE_FENCE, COMPILER_BARRIER, &mut []);
+    }
+
+    pub fn drop_streaming_hint(&self, store: LLVMValueRef) {
+        unsafe { LLVMSetMetadata(store, raw::metadata_kind(self.context, "nontemporal"), null_mut()) }
+    }
+
+    /// Gives the `cmpxchg`.
+    pub fn make_exchange_loop(&self, rmw: LLVMValueRef, ordering: Ordering) -> LLVMValueRef {
+        let exchange = shim::make_exchange_loop(rmw);
+        self.set_ordering(exchange, ordering);
+        exchange
+    }
+
+    pub fn add_use(&self, load: LLVMValueRef) {
+        self.position_for(load, unsafe { LLVMGetNextInstruction(load) });
+        self.add_assembly("", &format!("r,{COMPILER_BARRIER}"), &mut [self.as_bits(load)]);
+    }
+
+    /// `ty` with integers for its pointers, if it is a vector of them. Only that can be cast to one integer.
+    fn without_pointers(&self, ty: LLVMTypeRef) -> LLVMTypeRef {
+        unsafe {
+            let has_pointers = LLVMGetTypeKind(ty) == LLVMTypeKind::LLVMVectorTypeKind
+                && LLVMGetTypeKind(LLVMGetElementType(ty)) == LLVMTypeKind::LLVMPointerTypeKind;
+            if has_pointers {
+                LLVMVectorType(self.bits_type(LLVMGetElementType(ty)), LLVMGetVectorSize(ty))
+            } else {
+                ty
+            }
+        }
+    }
+
+    /// The builder makes no cast to the type that a value has.
+    fn as_bits(&self, value: LLVMValueRef) -> LLVMValueRef {
+        unsafe {
+            let ty = LLVMTypeOf(value);
+            let numbers = LLVMBuildPtrToInt(self.builder, value, self.without_pointers(ty), UNNAMED);
+            LLVMBuildBitCast(self.builder, numbers, self.bits_type(ty), UNNAMED)
+        }
+    }
+
     pub fn add_compiler_barrier(&self, write: LLVMValueRef) {
         self.position_for(write, write);
         self.add_assembly("", COMPILER_BARRIER, &mut []);
@@ -68,9 +117,7 @@ impl Writer<'_> {
 
     /// If only one branch enters `arm`, the pin differs from that of the branch's other arm.
     pub fn add_pin(&self, arm: LLVMBasicBlockRef) {
-        let next = raw::instructions(arm).find(|&inst| unsafe { LLVMIsAPHINode(inst) }.is_null());
-        let next = next.expect("a block has a terminator");
-        self.position_for(next, next);
+        self.position_after_phis(arm);
         let taken = sibling(arm).and_then(|sibling| raw::instructions(sibling).find_map(pin_of));
         let pin = self.add_assembly("", PINS[usize::from(taken == Some(PINS[0]))], &mut []);
         self.add_attributes(pin, "nomerge");
@@ -94,16 +141,29 @@ impl Writer<'_> {
     }
 
     /// The `asm` has no effect, so it makes no attribute false.
+    fn hide(&self, value: LLVMValueRef) -> LLVMValueRef {
+        let hidden = self.add_asm_call("", "=r,0", &mut [value], Some(unsafe { LLVMTypeOf(value) }));
+        self.add_attributes(hidden, "memory nosync nofree willreturn");
+        hidden
+    }
+
+    pub fn hide_result(&self, load: LLVMValueRef) {
+        self.position_for(load, unsafe { LLVMGetNextInstruction(load) });
+        let hidden = self.hide(load);
+        unsafe {
+            LLVMReplaceAllUsesWith(load, hidden);
+            LLVMSetOperand(hidden, 0, load);
+        }
+    }
+
     pub fn hide_operand(&self, inst: LLVMValueRef, index: u32) {
         self.position_for(inst, inst);
         unsafe {
             let value = raw::operand(inst, index);
             let ty = LLVMTypeOf(value);
-            let register = self.bits_type(ty);
-            let bits = LLVMBuildBitCast(self.builder, value, register, UNNAMED);
-            let hidden = self.add_asm_call("", "=r,0", &mut [bits], Some(register));
-            self.add_attributes(hidden, "memory nosync nofree willreturn");
-            LLVMSetOperand(inst, index, LLVMBuildBitCast(self.builder, hidden, ty, UNNAMED));
+            let hidden = self.hide(self.as_bits(value));
+            let numbers = LLVMBuildBitCast(self.builder, hidden, self.without_pointers(ty), UNNAMED);
+            LLVMSetOperand(inst, index, LLVMBuildIntToPtr(self.builder, numbers, ty, UNNAMED));
         }
     }
 

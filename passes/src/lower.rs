@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use seqopt_kernel::certificate::v2::Edit;
 use seqopt_kernel::certificate::{Stores, Target};
 use seqopt_kernel::ir::*;
-use seqopt_kernel::rules::lowering::{Debt, Mapping, awaited, is_word_load, unlowerable};
+use seqopt_kernel::rules::lowering::{Awaited, Debt, Mapping, awaited, can_be_hidden, unlowerable};
 use seqopt_kernel::rules::{Fenced, Ordered, Start};
 
 use crate::loops::{Loops, precedes};
@@ -133,11 +133,12 @@ impl Lowering<'_, '_, '_> {
             if checker.is_awaited(load) || loads.borrow().contains_key(&load) {
                 return true;
             }
-            let needs_branch = awaited(facts, load).is_none();
+            let reason = awaited(facts, load);
+            let needs_branch = reason.is_none();
             loads.borrow_mut().insert(load, needs_branch);
             branches.set(branches.get() + usize::from(needs_branch));
-            !needs_branch
-                || (is_word_load(facts, load) && branches.get() <= allowance && self.runs_no_oftener(load, block))
+            let is_cheap = || branches.get() <= allowance && self.runs_no_oftener(load, block);
+            reason == Some(Awaited::Fenced) || can_be_hidden(facts, load) && (!needs_branch || is_cheap())
         };
         let is_fenced = |inst| checker.is_fenced(inst) || Some(inst) == fence;
         let rule = Ordered::new(facts, self.mapping.target, &is_fenced, &can_await);

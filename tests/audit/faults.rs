@@ -6,15 +6,20 @@ const FOR_ARM: &str = "--target=aarch64-linux-gnu -march=armv8.1-a -O2 -g";
 const FOR_POWER: &str = "--target=powerpc64le-linux-gnu -O2";
 
 /// The file, clang's flags, lowering's target, and what is found before lowering.
-const FAULTS: [(&str, &str, &str, &[&str]); 8] = [
+const FAULTS: [(&str, &str, &str, &[&str]); 13] = [
     ("pairing.c", FOR_ARM, "armv8", &["receive moved", "hand_over moved", "take moved"]),
     ("pairing-one-pointer.c", FOR_ARM, "armv8", &["store moved"]),
     ("forwarding.c", FOR_ARM, "armv8", &["ask moved"]),
     ("wide-seq-cst.ll", "", "armv8", &["side unenforced"]),
     ("failed-exchange.c", FOR_POWER, "power", &["announce_and_look unenforced"]),
+    ("power-max-skips-store.c", FOR_POWER, "power", &["publish missing"]),
+    ("power-reloaded-byte.c", "--target=powerpc64le-linux-gnu -O2 -mcpu=pwr9", "power", &[]),
     ("reservation.ll", "", "power", &[]),
     ("torn-store.ll", "", "x86-64", &["publish torn"]),
     ("idle-rmw.ll", "", "x86-64", &["meet unenforced"]),
+    ("wide-load-torn.c", "--target=x86_64-linux-gnu -O2 -march=x86-64-v3", "x86-64", &["snapshot torn"]),
+    ("wide-crossed.ll", "", "x86-64", &["hand_back moved"]),
+    ("streaming.ll", "", "x86-64", &["publish unenforced"]),
 ];
 
 #[test]

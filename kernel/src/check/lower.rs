@@ -10,6 +10,7 @@ use crate::change::{Action, Change};
 use crate::facts::callee_id;
 use crate::ir::*;
 use crate::rules::lowering::protection::{Protection, Survey};
+use crate::rules::lowering::streaming::is_streaming;
 use crate::rules::lowering::*;
 use crate::rules::{Fenced, Ordered};
 
@@ -23,6 +24,10 @@ pub(crate) struct Ledger {
     /// The reads that later writes wait for, and whether a fake branch sees to that.
     awaited: FxHashMap<InstId, bool>,
     pinned: FxHashSet<BlockId>,
+    /// The blocks that have been given an `sfence`.
+    store_fences: FxHashSet<BlockId>,
+    /// The RMWs that become loops, once their orderings are final.
+    loops: Vec<InstId>,
     pub survey: Survey,
     pub effects: AddedEffects,
 }
@@ -39,6 +44,11 @@ pub(crate) struct AddedEffects {
 
 const NONE: Debt = Debt { write: false, read: false, barrier: false };
 const ALL: Debt = Debt { write: true, read: true, barrier: true };
+
+/// Power's own mapping of an RMW is a barrier, followed by the code for this ordering.
+fn after_fence(ordering: Ordering) -> Ordering {
+    if ordering.acquires() { Ordering::Acquire } else { Ordering::Monotonic }
+}
 
 pub(crate) fn check_mode(mapping: &Mapping, edit: &Edit) -> Result<(), Fault> {
     let fits =
@@ -72,7 +82,7 @@ impl FunctionChecker<'_> {
         let mut debt = mapping.debt(module, body, inst, || false);
         match &body[inst].op {
             Op::Call(call) if debt != NONE && unlowerable(module, function, body, call).is_some() => debt = NONE,
-            op if is_atomic(op) => {
+            op if is_atomic(op) || is_streaming(module, &body[inst]) => {
                 let will_branch = debt.read && mapping.stores == Stores::Release && mapping.fake_branch.is_some();
                 let is_branched = ledger.awaited.get(&inst).copied().unwrap_or(will_branch);
                 protection = self.procedure.protection(self, mapping, inst, is_branched);
@@ -111,7 +121,11 @@ impl FunctionChecker<'_> {
             Edit::AwaitedLoad(_) | Edit::BranchOnLoad(_) => {
                 self.start_at(inst)?;
                 require(is_word_load(&self.facts, inst) && !self.is_awaited(inst), "no load here needs a dependency")?;
-                if matches!(edit, Edit::AwaitedLoad(_)) { self.await_read(inst) } else { self.branch(mapping, inst) }
+                let is_fenced = match edit {
+                    Edit::AwaitedLoad(_) => self.await_read(inst)? == Awaited::Fenced,
+                    _ => self.branch(mapping, inst).map(|()| false)?,
+                };
+                if is_fenced { Ok(()) } else { self.procedure.mind_dependent_load(self, inst) }
             }
             Edit::Fence(_) => {
                 self.start_at(inst)?;
@@ -211,7 +225,7 @@ impl FunctionChecker<'_> {
         Ok(())
     }
 
-    fn await_read(&mut self, read: InstId) -> Result<(), Fault> {
+    fn await_read(&mut self, read: InstId) -> Result<Awaited, Fault> {
         self.start_at(read)?;
         let reason = awaited(&self.facts, read).ok_or(Fault::Other("a later write need not wait for this read"))?;
         if let Awaited::OncePinned { other, sole } = reason {
@@ -222,6 +236,16 @@ impl FunctionChecker<'_> {
             }
         }
         self.ledger.awaited.insert(read, false);
+        Ok(reason)
+    }
+
+    /// Leaves one use of a load that later writes wait for, so that every use of its value is behind that wait.
+    pub(super) fn hide_dependent_load(&mut self, load: InstId) -> Result<(), Fault> {
+        let gets_branch = self.ledger.awaited.get(&load) == Some(&true);
+        require(can_be_hidden(&self.facts, load), "the code generator may make this load twice")?;
+        if self.ledger.survey.may_repeat(&self.facts, load, gets_branch) {
+            self.changes.push(Action::HideResult(load));
+        }
         Ok(())
     }
 
@@ -252,18 +276,55 @@ impl FunctionChecker<'_> {
         if protection.leading_load {
             self.add_effect(Action::AddLeadingLoad(inst));
         }
+        if protection.exchange_loop {
+            self.ledger.loops.push(inst);
+        }
+        if protection.is_exposed_stream {
+            self.protect_stream(inst);
+        }
+        match self.facts.body()[inst].op {
+            Op::Load { .. } if protection.breaks_copy => self.add_effect(Action::AddUse(inst)),
+            Op::Store { .. } if protection.breaks_copy => self.changes.push(Action::HideOperand(inst, 0)),
+            _ => {}
+        }
         if let Some(operand) = protection.hidden {
             self.changes.push(Action::HideOperand(inst, operand));
+        }
+        if protection.barrier_last {
+            self.add_effect(Change::AddCompilerBarrier(inst));
         }
         let Some(fence) = protection.fence else { return };
         self.add_fence(inst, fence);
         if let Op::CmpXchg { access, failure, .. } = self.facts.body()[inst].op {
-            // Power's own mapping is the same barrier, followed by the code of such a `cmpxchg`.
-            let rest = |ordering: Ordering| if ordering.acquires() { Ordering::Acquire } else { Ordering::Monotonic };
             let ordering = self.ledger.orderings.entry(inst).or_insert(access.ordering);
-            *ordering = rest(*ordering);
+            *ordering = after_fence(*ordering);
             self.changes.push(Change::SetOrdering(inst, *ordering));
-            self.changes.push(Action::SetFailureOrdering(inst, rest(failure)));
+            self.changes.push(Action::SetFailureOrdering(inst, after_fence(failure)));
+        }
+    }
+
+    fn protect_stream(&mut self, store: InstId) {
+        let Some(exits) = self.ledger.survey.stream_exits(&self.facts, store).map(<[_]>::to_vec) else {
+            return self.changes.push(Action::DropStreamingHint(store));
+        };
+        for exit in exits {
+            if self.ledger.store_fences.insert(exit) {
+                self.add_effect(Action::AddStoreFence(exit));
+            }
+        }
+    }
+
+    /// This comes after all other edits, as it splits blocks. The `cmpxchg` is given its own protections.
+    pub(super) fn make_exchange_loops(&mut self) {
+        for rmw in std::mem::take(&mut self.ledger.loops) {
+            let Some(access) = self.facts.body()[rmw].op.access() else { continue };
+            let ordering = self.ledger.orderings.get(&rmw).copied().unwrap_or(access.ordering);
+            let fence = if ordering == Ordering::SeqCst { ordering } else { Ordering::Release };
+            self.add_effect(Action::MakeExchangeLoop(rmw, after_fence(ordering)));
+            match ordering.releases() {
+                true => self.add_fence(rmw, fence),
+                false => self.add_effect(Change::AddCompilerBarrier(rmw)),
+            }
         }
     }
 

@@ -19,6 +19,7 @@ use crate::certificate::v2::Pass;
 use crate::change::{Action, Change};
 use crate::facts::Touch;
 use crate::ir::*;
+use crate::rules::lowering::streaming::is_streaming;
 use crate::rules::lowering::{Debt, LibraryWrite, is_atomic};
 
 /// What lowering has left of one function.
@@ -36,6 +37,7 @@ impl FunctionChecker<'_> {
         if self.step + 1 < self.passes.len() {
             self.begin_step(self.passes.len() - 1);
         }
+        self.make_exchange_loops();
         Lowered {
             unpaid: self.facts.body().insts().find(|&inst| self.debt(inst) != Debt::default()),
             // x86-64 keeps every load before every later store.
@@ -76,6 +78,7 @@ impl Checker<'_> {
             let is_concerned = |inst: InstId| {
                 let op = &body[inst].op;
                 is_atomic(op)
+                    || is_streaming(module, &body[inst])
                     || matches!(op, Op::Call(call) if LibraryWrite::of(module, call).is_some())
                     || self.writers.place(module, function, body, inst).is_some()
             };

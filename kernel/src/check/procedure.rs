@@ -77,6 +77,11 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
         checker.lower(mapping, edit, inst)
     }
 
+    /// Later writes are about to wait for `load` only by a dependency on its value.
+    fn mind_dependent_load(&self, checker: &mut FunctionChecker, load: InstId) -> Result<(), Fault> {
+        checker.hide_dependent_load(load)
+    }
+
     /// Whether a place of this kind may stay unlowered, since the user is told of it.
     fn admit_place(&self, _what: &'static str) -> Result<(), Fault> {
         Ok(())

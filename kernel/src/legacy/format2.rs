@@ -3,11 +3,14 @@
 use std::iter::successors;
 
 use cranelift_entity::EntityRef;
+use rustc_hash::FxHashSet;
 
 use crate::certificate::Target;
 use crate::check::{Fault, FunctionChecker, Procedure, require};
-use crate::facts::{Facts, Location};
+use crate::facts::{Facts, Location, Today};
 use crate::ir::*;
+use crate::rules::lowering::protection::Protection;
+use crate::rules::lowering::{Mapping, callee};
 use crate::rules::shapes::{divides_schedule, pads_to_split};
 
 pub(super) struct Replay;
@@ -15,6 +18,22 @@ pub(super) struct Replay;
 impl Procedure for Replay {
     fn reason_to_leave(&self, facts: &Facts) -> Option<&'static str> {
         facts.compares_noalias_with_variable().then_some("it compares a noalias argument with a variable")
+    }
+
+    fn protection(&self, checker: &FunctionChecker, mapping: &Mapping, inst: InstId, is_branched: bool) -> Protection {
+        let today = Today.protection(checker, mapping, inst, is_branched);
+        Protection { exchange_loop: false, breaks_copy: false, barrier_last: false, is_exposed_stream: false, ..today }
+    }
+
+    /// It did not hide the value. That is wrong where Power's code generator loads it again, to convert it to a float.
+    fn mind_dependent_load(&self, checker: &mut FunctionChecker, load: InstId) -> Result<(), Fault> {
+        let facts = &checker.facts;
+        let is_plain = facts.body()[load].op.access().is_some_and(|access| access.ordering == Ordering::NotAtomic);
+        let is_power = Target::of_triple(&facts.module.triple) == Some(Target::Power);
+        require(
+            !(is_power && is_plain && is_converted(facts, load)),
+            "a saving rests on a plain load that the code generator may make twice",
+        )
     }
 
     /// It mended nothing, so it is refused where its edits left the very shape that goes wrong.
@@ -56,18 +75,47 @@ fn has_new_twin_phi(facts: &Facts, pad: BlockId) -> bool {
     phis(pad).any(|(phi, values)| phis(next).any(|(twin, same)| same == values && (is_new(phi) || is_new(twin))))
 }
 
-/// Whether straight-line code leads to a store that only the tags tell apart from this one.
-fn may_be_retyped_at_once(facts: &Facts, store: InstId) -> bool {
-    let (body, Some(location)) = (facts.body(), facts.location(store)) else { return false };
-    let after = |&inst: &InstId| match body[inst].op {
+/// The instructions that follow `first` with no choice of way, and no other way in.
+fn straight_after<'a>(facts: &'a Facts, first: InstId) -> impl Iterator<Item = InstId> + 'a {
+    let body = facts.body();
+    let after = move |&inst: &InstId| match body[inst].op {
         Op::Jump => {
             let next = *body.successors(body.block_of(inst)?).first()?;
             body.first(next).filter(|_| facts.cfg().predecessors(next).len() == 1)
         }
         _ => body.next(inst),
     };
+    successors(Some(first), after).skip(1)
+}
+
+/// Whether straight code converts the value to a float, as it was loaded or after steps that keep all its bits.
+fn is_converted(facts: &Facts, load: InstId) -> bool {
+    let bytes = |value| facts.type_of(value).size.unwrap_or(0);
+    let loaded = bytes(Value::Inst(load));
+    let keeps_all =
+        |mask| facts.module.unsigned(facts.resolve(mask)).is_some_and(|it| u64::from(it.trailing_ones()) >= 8 * loaded);
+    let mut copies = FxHashSet::from_iter([Value::Inst(load)]);
+    straight_after(facts, load).any(|inst| {
+        let (op, mut takes_it) = (&facts.body()[inst].op, false);
+        op.for_each_operand(|operand| takes_it |= copies.contains(&facts.resolve(operand)));
+        let is_copy = match *op {
+            Op::Cast { .. } | Op::Freeze(_) | Op::Phi(_) => bytes(Value::Inst(inst)) >= loaded,
+            Op::Binary { operation: BinaryOp::And, right, .. } => keeps_all(right),
+            _ => false,
+        };
+        copies.extend((takes_it && is_copy).then_some(Value::Inst(inst)));
+        let name = if let Op::Call(call) = op { callee(facts.module, call).map(|it| &it.name) } else { None };
+        let converts = matches!(op, Op::Opaque { opcode: "floating-point arithmetic", .. })
+            || name.is_some_and(|name| name.starts_with("llvm.experimental.constrained.") && name.contains("itofp"));
+        takes_it && converts
+    })
+}
+
+/// Whether straight-line code leads to a store that only the tags tell apart from this one.
+fn may_be_retyped_at_once(facts: &Facts, store: InstId) -> bool {
+    let Some(location) = facts.location(store) else { return false };
     let writes =
         |inst, location: &Location| facts.interference(inst, location, Use::Write.into()).uses.contains(Use::Write);
-    let mut following = successors(Some(store), after).skip(1).take(256).take_while(|&it| !divides_schedule(facts, it));
+    let mut following = straight_after(facts, store).take(256).take_while(|&it| !divides_schedule(facts, it));
     following.any(|inst| !writes(inst, &location) && writes(inst, &Location { tag: None, ..location }))
 }

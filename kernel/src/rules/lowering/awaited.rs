@@ -9,10 +9,13 @@
 //!
 //! The code generator drops a branch whose outcome it knows, whose arms it can merge or predicate, or one arm of which
 //! cannot be reached. So the test must be one that can go either way, and each arm starts with a pin.
+//!
+//! It may also make a plain load once for each kind of use, and a dependency covers only one of those. So the value of
+//! such a load goes through an empty `asm`, which is then its only use.
 
 use std::iter::successors;
 
-use super::{fake_branch_of, is_inert, is_word};
+use super::{fake_branch_of, hides, is_inert, is_word};
 use crate::certificate::Target;
 use crate::facts::Facts;
 use crate::ir::*;
@@ -27,6 +30,8 @@ const REACH: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Awaited {
+    /// By a fence, however often the read is made.
+    Fenced,
     Already,
     /// Once `other`, if any, starts with a pin, and then `sole`, which only this branch enters, with a different one.
     OncePinned {
@@ -40,6 +45,12 @@ pub fn is_word_load(facts: &Facts, inst: InstId) -> bool {
     matches!(&facts.body()[inst].op, Op::Load { access } if !access.volatile && is_number(facts, access))
 }
 
+/// Whether `inst` is a word load of a size that an `asm` can take.
+pub fn can_be_hidden(facts: &Facts, inst: InstId) -> bool {
+    let size = facts.body()[inst].op.access().and_then(|access| facts.module.types[access.ty].size);
+    is_word_load(facts, inst) && size.is_some_and(u64::is_power_of_two)
+}
+
 fn is_number(facts: &Facts, access: &Access) -> bool {
     let ty = facts.module.types[access.ty];
     matches!(ty.kind, TypeKind::Int { .. } | TypeKind::Pointer { .. }) && ty.dense && is_word(facts, access)
@@ -51,11 +62,13 @@ pub fn awaited(facts: &Facts, read: InstId) -> Option<Awaited> {
     let is_rmw =
         matches!(&body[read].op, Op::Rmw { access, .. } | Op::CmpXchg { access, .. } if is_number(facts, access));
     (is_rmw || is_word_load(facts, read)).then_some(())?;
-    let (source, is_power) = (Source { facts, read }, Target::of_triple(&facts.module.triple) == Some(Target::Power));
-    let (mut derived, mut is_constrained) = (vec![Value::Inst(read)], false);
-    for inst in successors(body.next(read), |&inst| body.next(inst)).take(REACH) {
+    let result = body.next(read).filter(|&next| hides(facts, &body[next].op, Value::Inst(read))).unwrap_or(read);
+    let source = Source { facts, read, result };
+    let is_power = Target::of_triple(&facts.module.triple) == Some(Target::Power);
+    let (mut derived, mut is_constrained) = (vec![Value::Inst(read), Value::Inst(result)], false);
+    for inst in successors(body.next(result), |&inst| body.next(inst)).take(REACH) {
         match &body[inst].op {
-            Op::Fence { single_thread: false, .. } => return Some(Awaited::Already),
+            Op::Fence { single_thread: false, .. } => return Some(Awaited::Fenced),
             Op::Call(call) if fake_branch_of(call).is_some() && call.arguments.iter().any(|&it| source.is_cast(it)) => {
                 return Some(Awaited::Already);
             }
@@ -99,7 +112,7 @@ fn accepts_any_value(op: &Op) -> bool {
 }
 
 /// Whether the code generator performs an access as it stands, and knows nothing of its value.
-fn is_kept_whole(op: &Op) -> bool {
+pub(super) fn is_kept_whole(op: &Op) -> bool {
     op.access().is_some_and(|access| !matches!(access.ordering, Ordering::NotAtomic | Ordering::Unordered))
 }
 
@@ -110,6 +123,8 @@ fn is_flag(facts: &Facts, value: Value) -> bool {
 struct Source<'a> {
     facts: &'a Facts<'a>,
     read: InstId,
+    /// The `asm` that hides what was read, or else the read.
+    result: InstId,
 }
 
 impl Source<'_> {
@@ -120,7 +135,7 @@ impl Source<'_> {
 
     /// Whether `value` is what was read.
     fn is(&self, value: Value) -> bool {
-        let is_result = |value| self.facts.resolve(value) == Value::Inst(self.read);
+        let is_result = |value| self.facts.resolve(value) == Value::Inst(self.result);
         is_result(value) || matches!(self.op(value), Some(&Op::Extract { aggregate, index: 0 }) if is_result(aggregate))
     }
 

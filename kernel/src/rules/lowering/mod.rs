@@ -7,13 +7,16 @@ mod awaited;
 mod library;
 mod pairing;
 pub(crate) mod protection;
+pub(crate) mod streaming;
 pub(crate) mod unlowerable;
 
 use std::borrow::Cow;
 
 #[doc(hidden)]
-pub use awaited::{Awaited, PINS, awaited, is_word_load};
+pub use awaited::{Awaited, PINS, awaited, can_be_hidden, is_word_load};
 pub use library::LibraryWrite;
+#[doc(hidden)]
+pub use streaming::STORE_FENCE;
 pub use unlowerable::unlowerable;
 
 use crate::certificate::{Stores, Target};
@@ -196,6 +199,14 @@ pub(crate) fn is_compiler_barrier(op: &Op) -> bool {
 /// Whether a call is an `asm` with an operand in memory. The compiler itself may store to that, whatever the template.
 fn has_indirect_operand(call: &Call) -> bool {
     matches!(&call.callee, Callee::Asm { constraints, .. } if constraints.contains('*'))
+}
+
+/// Whether `op` is the empty `asm` that hides `value` from the code generator, and gives it back.
+pub(crate) fn hides(facts: &Facts, op: &Op, value: Value) -> bool {
+    let Op::Call(call) = op else { return false };
+    emits_nothing(call)
+        && matches!(&call.callee, Callee::Asm { constraints, .. } if constraints == "=r,0")
+        && matches!(call.arguments[..], [argument] if facts.resolve(argument) == value)
 }
 
 pub(super) fn emits_nothing(call: &Call) -> bool {
