@@ -6,6 +6,7 @@ mod common;
 mod forgeries;
 mod format_1;
 mod format_2;
+mod generated;
 mod hardware;
 mod library;
 mod machine;
