@@ -1,8 +1,11 @@
 //! Draws the functions of a program, statement by statement.
 
+use super::accesses::{Palette, number};
 use super::flavour::Flavour;
 use super::idioms::{FAILING_CALLS, HANDOVERS, LOCKS, ONE_WAY, SIGNALS};
-use super::parts::{self, IN_PROBE, IN_SMALL_FUNCTION, Part};
+use super::parts::{
+    self, AFTER_POLLING_LOOP, IN_DESTRUCTOR, IN_POLLING_LOOP, IN_PROBE, IN_SLOW_PATH, IN_SMALL_FUNCTION, Part, UPDATES,
+};
 use super::places::{Scope, Theme};
 use super::random::Random;
 use super::syntax::*;
@@ -10,8 +13,9 @@ use super::syntax::*;
 pub fn program(seed: u64) -> Program {
     let (random, flavour) = (&mut Random::new(seed), Flavour::of(seed));
     let count = random.between(3, 5);
-    let theme = Theme::new(random, flavour, count);
     let parts = parts::selection(random);
+    let recycles = parts.iter().any(|&(_, part)| part == Part::Poll) && random.percent(60);
+    let theme = Theme::new(random, flavour, count, recycles);
     let mut functions: Vec<_> = (0..count).map(|index| header(random, &theme, index)).collect();
     let mut next_id = 0;
     for function in 0..count {
@@ -31,7 +35,8 @@ pub fn program(seed: u64) -> Program {
             scope,
             functions: &functions,
             parts: &parts,
-            palette: Vec::new(),
+            cpp: flavour.cpp,
+            palette: Palette::default(),
             next_id: &mut next_id,
             left: 0,
         };
@@ -61,8 +66,8 @@ struct Composer<'a> {
     scope: Scope<'a>,
     functions: &'a [Function],
     parts: &'a [(usize, Part)],
-    /// The places that the function keeps coming back to, and the objects that they are usually in.
-    palette: Vec<(usize, Place)>,
+    cpp: bool,
+    palette: Palette,
     next_id: &'a mut usize,
     /// How many more statements the function may get.
     left: usize,
@@ -72,6 +77,7 @@ struct Composer<'a> {
 struct Nesting {
     depth: usize,
     in_loop: bool,
+    in_polling_loop: bool,
 }
 
 impl Composer<'_> {
@@ -79,7 +85,7 @@ impl Composer<'_> {
     fn body(&mut self) -> Block {
         let mut actions = Vec::new();
         if self.uses(Part::Assign) {
-            for variable in 0..VARIABLES {
+            for variable in 0..CURSOR {
                 let object = self.scope.object();
                 actions.push(Action::Assign(variable, self.scope.pointer(object)));
                 self.scope.variables.push(object);
@@ -93,7 +99,7 @@ impl Composer<'_> {
         };
         for index in 0..self.scope.random.between(places.0, places.1) {
             let object = if index == 0 { self.scope.theme.main } else { self.scope.object() };
-            self.palette.push((object, self.scope.place(object)));
+            self.palette.add(&mut self.scope, object);
         }
         self.left = self.scope.random.between(statements.0, statements.1);
         let mut body = self.simple(actions);
@@ -106,7 +112,7 @@ impl Composer<'_> {
             for _ in 0..self.scope.random.between(1, 3) {
                 let call = Action::Call(self.call(1), Route::Direct);
                 let call = self.simple([call]);
-                let can_throw = self.uses(Part::Try);
+                let can_throw = self.cpp || self.uses(Part::Try);
                 body.extend(if can_throw { vec![self.statement(Action::Try, vec![call, vec![]])] } else { call });
             }
             let objects = self.scope.theme.objects.iter().enumerate().filter(|(_, it)| it.is_shared());
@@ -134,23 +140,40 @@ impl Composer<'_> {
         let mut block = Vec::new();
         while block.len() < length && self.left > 0 {
             let parts = match (self.scope.focus, self.scope.function) {
-                (_, 2..) if self.scope.random.percent(75) => &IN_SMALL_FUNCTION[..],
+                _ if nesting.in_polling_loop && self.scope.random.percent(92) => &IN_POLLING_LOOP[..],
+                (_, 2..) if self.scope.random.percent(75) => &IN_SMALL_FUNCTION,
                 (Some(_), _) if nesting.depth > 0 && self.scope.random.percent(50) => &[(1, Part::Write)],
                 (Some(_), _) if self.scope.random.percent(60) => &IN_PROBE,
                 _ => self.parts,
             };
-            let part = self.scope.random.weighted(parts);
             self.left -= 1;
-            if part == Part::Probe {
-                block.extend(self.probe(nesting));
-                continue;
-            }
-            match self.action(part).map(|action| (action, Vec::new())).or_else(|| self.compound(part, nesting)) {
-                Some((action, blocks)) => block.push(self.statement(action, blocks)),
-                None => self.left += 1,
-            }
+            let drawn = self.one_of(parts, nesting);
+            self.left += usize::from(drawn.is_empty());
+            block.extend(drawn);
         }
         block
+    }
+
+    fn one_of(&mut self, parts: &[(usize, Part)], nesting: Nesting) -> Block {
+        let part = self.scope.random.weighted(parts);
+        self.part(part, nesting)
+    }
+
+    /// Empty if the part cannot stand here.
+    fn part(&mut self, part: Part, nesting: Nesting) -> Block {
+        match part {
+            Part::Probe => return self.probe(nesting),
+            Part::Poll if nesting.depth == 0 => return self.polling_loop(),
+            _ => {}
+        }
+        if let Some(actions) = self.palette.sweep(&mut self.scope, part).or_else(|| Some(vec![self.action(part)?])) {
+            return self.simple(actions);
+        }
+        self.compound(part, nesting).map(|(action, blocks)| self.statement(action, blocks)).into_iter().collect()
+    }
+
+    fn perhaps(&mut self, chance: usize, part: Part, nesting: Nesting) -> Block {
+        if self.scope.random.percent(chance) { self.part(part, nesting) } else { Vec::new() }
     }
 
     fn inner(&mut self, least: usize, most: usize, outer: Nesting) -> Block {
@@ -161,15 +184,16 @@ impl Composer<'_> {
     /// Two accesses to one place, which seqopt would like to join, around statements that are aimed at its object.
     /// A lone acquire or release among them keeps LLVM from joining the two first.
     fn probe(&mut self, nesting: Nesting) -> Block {
-        let (object, place) = self.object_and_place();
-        let value = self.number();
+        let (object, place) = self.palette.object_and_place(&mut self.scope);
+        let value = number(&mut self.scope);
         let open = self.scope.random.weighted(&[
             (8, Part::Write),
             (3, Part::Read),
             (4, Part::ReadOrDefault),
             (6, Part::Retype),
         ]);
-        let open = self.access(Some(open).filter(|&part| self.uses(part)).unwrap_or(Part::Write), place.clone());
+        let open = if self.uses(open) { open } else { Part::Write };
+        let open = self.palette.access(&mut self.scope, open, place.clone());
         let close = match (&open, self.scope.random.below(10)) {
             (Some(write @ Action::Write(..)), 0..2) => write.clone(),
             (Some(Action::Write(_, Value::Constant(_) | Value::Hash)), 2..5) => Action::Write(place, value),
@@ -190,34 +214,49 @@ impl Composer<'_> {
         [self.simple(open), block, self.simple([close])].concat()
     }
 
-    fn object_and_place(&mut self) -> (usize, Place) {
-        let object = self.scope.object();
-        let in_focus = |(held, _): &&(usize, Place)| self.scope.focus.is_none_or(|focus| focus == *held);
-        let known: Vec<_> = self.palette.iter().filter(in_focus).cloned().collect();
-        if known.is_empty() || self.scope.random.percent(15) {
-            return (object, self.scope.place(object));
+    /// A loop that works on a few fields of one object until a flag is set, and what comes straight after it.
+    fn polling_loop(&mut self) -> Block {
+        let object = if self.scope.random.percent(80) { self.scope.retypable_object() } else { self.scope.object() };
+        let heir =
+            if self.scope.random.percent(60) { self.scope.laundered(object) } else { self.scope.pointer(object) };
+        let mut block = self.simple([Action::Assign(HEIR, heir)]);
+        let cursor =
+            if self.scope.random.percent(40) { self.scope.element(object) } else { self.scope.pointer(object) };
+        block.extend(self.simple([Action::Assign(CURSOR, cursor)]));
+        let fields = Palette::siblings(&mut self.scope, object, Pointer::Variable(CURSOR));
+        let outer_palette = std::mem::replace(&mut self.palette, fields);
+        let outer_focus = self.scope.focus.take();
+        let outer_left = std::mem::replace(&mut self.left, 8);
+
+        let halves = self.polling_turn();
+        let (until, tests_last) = (Some(self.scope.stopped()), self.scope.random.percent(60));
+        let repetition =
+            Repetition { halved: false, more: self.scope.random.pick(&[0, 4]), until, tests_last, side_entry: None };
+
+        block.push(self.statement(Action::Loop(repetition), halves));
+        self.palette = self.palette.through(&Pointer::Variable(HEIR));
+        block.extend(self.perhaps(70, Part::Reuse, Nesting::default()));
+        for _ in 0..self.scope.random.between(0, 2) {
+            block.extend(self.one_of(&AFTER_POLLING_LOOP, Nesting::default()));
         }
-        let (object, usual) = self.scope.random.pick(&known);
-        let place = match self.scope.random.below(10) {
-            0 => self.scope.unusual(usual),
-            1..6 if self.scope.focus.is_some() => Place { pointer: self.scope.pointer(object), ..usual },
-            _ => usual,
-        };
-        (object, place)
+        let digest = self.scope.random.percent(70).then_some(Action::Digest(Pointer::Variable(CURSOR), LINK));
+        block.extend(self.simple(digest));
+        (self.palette, self.scope.focus, self.left) = (outer_palette, outer_focus, outer_left.saturating_sub(4));
+        block
     }
 
-    fn place(&mut self) -> Place {
-        self.object_and_place().1
-    }
-
-    fn number(&mut self) -> Value {
-        let constant = Value::Constant(self.scope.random.between(1, 9) as u32);
-        self.scope.random.weighted(&[(6, constant), (3, Value::Hash), (1, Value::Turn)])
-    }
-
-    fn value(&mut self, scalar: Scalar) -> Value {
-        let source = self.place();
-        if source.scalar == scalar && self.scope.random.percent(20) { Value::Read(source) } else { self.number() }
+    /// Its two halves.
+    fn polling_turn(&mut self) -> Vec<Block> {
+        let nesting = Nesting { depth: 0, in_loop: true, in_polling_loop: true };
+        if self.scope.random.percent(if self.cpp { 30 } else { 70 }) {
+            let length = usize::from(self.scope.random.percent(30));
+            return vec![self.inner(length, length, nesting), self.one_of(&UPDATES, nesting)];
+        }
+        let first = [self.perhaps(80, Part::Save, nesting), self.inner(0, 1, nesting)].concat();
+        let usual = [self.one_of(&UPDATES, nesting), self.inner(0, 1, nesting)].concat();
+        let seldom = self.one_of(&IN_SLOW_PATH, Nesting { depth: 1, ..nesting });
+        let choice = Action::If(self.scope.turn_condition());
+        vec![first, vec![self.statement(choice, vec![seldom, usual])]]
     }
 
     fn callee(&mut self) -> Option<usize> {
@@ -234,41 +273,20 @@ impl Composer<'_> {
         Call { callee, arguments, flipped: mode_bits(self.scope.random) }
     }
 
-    fn access(&mut self, part: Part, place: Place) -> Option<Action> {
-        Some(match part {
-            Part::Read => {
-                let usages = [(12, Usage::Mixed), (1, Usage::Branch), (1, Usage::Divisor), (1, Usage::TableIndex)];
-                Action::Read(place, self.scope.random.weighted(&usages))
-            }
-            Part::Write => Action::Write(place.clone(), self.value(place.scalar)),
-            // With two NaNs, a sum's bits would depend on the order of its operands.
-            Part::Add if place.scalar.is_integer() => Action::Add(place.clone(), self.value(place.scalar)),
-            Part::Add => Action::Add(place, self.number()),
-            Part::ReadOrDefault => {
-                let scalar = if self.scope.random.percent(50) { place.scalar } else { place.scalar.twin() };
-                Action::ReadOrDefault(self.scope.plain_condition(), Place { scalar, path: Path::Typed, ..place })
-            }
-            Part::Retype if place.path == Path::UnionMember || !place.path.is_member() => {
-                let path = if place.path.is_member() { place.path } else { Path::Created };
-                Action::Write(Place { path, ..place.clone() }, Value::Read(Place { path: Path::Copied, ..place }))
-            }
-            _ => return None,
-        })
-    }
-
     fn action(&mut self, part: Part) -> Option<Action> {
-        let (place, length) = (self.place(), self.scope.random.pick(&[2, 4, 4, 8, 8, 12, 16, LINK, SIZE]));
+        let place = self.palette.place(&mut self.scope);
+        let length = self.scope.random.pick(&[2, 4, 4, 8, 8, 12, 16, LINK, SIZE]);
         Some(match part {
             Part::Fill => {
                 let longer = self.scope.random.percent(20).then(|| self.scope.plain_condition());
-                Action::Fill { to: self.scope.interior_pointer(), length, longer, byte: self.number() }
+                Action::Fill { to: self.scope.interior_pointer(), length, longer, byte: number(&mut self.scope) }
             }
             Part::Copy => {
                 let (to, from) = (self.scope.interior_pointer(), self.scope.interior_pointer());
                 Action::Copy { to, from, length, may_overlap: self.scope.random.percent(40) }
             }
             Part::Digest => Action::Digest(self.scope.interior_pointer(), length),
-            Part::Assign => Action::Assign(self.scope.random.below(VARIABLES), self.scope.any_pointer()),
+            Part::Assign => Action::Assign(self.scope.random.below(CURSOR), self.scope.any_pointer()),
             Part::Link => Action::Write(self.scope.link(), Value::Address(self.scope.any_pointer())),
             Part::Signal => Action::Signal(self.scope.record(), self.scope.random.weighted(SIGNALS)),
             Part::SetStop => Action::SetStop(self.scope.record(), self.scope.random.percent(60)),
@@ -278,7 +296,7 @@ impl Composer<'_> {
                 let routes = [(12, Route::Direct), (indirect, Route::Stored), (indirect, Route::Callback)];
                 Action::Call(self.call(callee), self.scope.random.weighted(&routes))
             }
-            _ => return self.access(part, place),
+            _ => return self.palette.access(&mut self.scope, part, place),
         })
     }
 
@@ -298,13 +316,23 @@ impl Composer<'_> {
                 then.extend(self.simple([leave]));
                 (Action::If(self.scope.condition(nesting.in_loop)), vec![then, Vec::new()])
             }
-            _ if nesting.depth >= 2 => return None,
+            Part::Check if nesting.in_loop => (Action::Check(self.scope.turn_condition()), Vec::new()),
+            Part::Check => (Action::Check(self.scope.plain_condition()), Vec::new()),
+            _ if nesting.depth >= 2 + usize::from(nesting.in_polling_loop) => return None,
             Part::If => {
                 let blocks = vec![self.inner(1, 2, nesting), self.inner(0, 1, nesting)];
                 (Action::If(self.scope.condition(nesting.in_loop)), blocks)
             }
             Part::Loop => self.repetition(Nesting { in_loop: true, ..nesting }),
-            Part::Try => (Action::Try, vec![self.inner(2, 4, nesting), self.inner(0, 2, nesting)]),
+            // seqopt leaves a function alone if it calls `setjmp`.
+            Part::Try if self.cpp || !nesting.in_polling_loop => {
+                let body = self.fallible(nesting);
+                let handler = [self.perhaps(70, Part::Recall, nesting), self.inner(0, 2, nesting)].concat();
+                (Action::Try, vec![body, handler])
+            }
+            Part::Cleanup if self.cpp => {
+                (Action::Cleanup, vec![self.one_of(&IN_DESTRUCTOR, nesting), self.fallible(nesting)])
+            }
             Part::Locked => {
                 (Action::Locked(self.scope.record(), self.scope.random.pick(LOCKS)), vec![self.inner(0, 3, nesting)])
             }
@@ -323,6 +351,12 @@ impl Composer<'_> {
         })
     }
 
+    /// A block that usually has a call that may throw.
+    fn fallible(&mut self, nesting: Nesting) -> Block {
+        let (before, check) = (self.inner(0, 1, nesting), self.perhaps(80, Part::Check, nesting));
+        [before, check, self.perhaps(70, Part::Recall, nesting), self.inner(0, 1, nesting)].concat()
+    }
+
     /// Most loops poll a flag, and most update a field.
     fn repetition(&mut self, nesting: Nesting) -> (Action, Vec<Block>) {
         let until = self.scope.random.percent(65).then(|| self.scope.stopped());
@@ -337,6 +371,7 @@ impl Composer<'_> {
             let half = &mut halves[self.scope.random.below(2)];
             half.splice(0..0, self.simple(update));
         }
-        (Action::Loop { halved: self.scope.random.percent(30), until, side_entry }, halves)
+        let (halved, tests_last) = (self.scope.random.percent(30), self.scope.random.percent(25));
+        (Action::Loop(Repetition { halved, more: 0, until, tests_last, side_entry }), halves)
     }
 }

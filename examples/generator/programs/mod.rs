@@ -4,6 +4,8 @@
 //! C's rules, and the statements that break one are dropped. Code that never runs stays as wrong as it was drawn,
 //! which is what exposes speculation. `print` spells the program out, and `judge` compiles and runs it.
 
+mod accesses;
+pub mod build;
 mod compose;
 mod flavour;
 mod idioms;

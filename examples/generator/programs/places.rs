@@ -29,6 +29,8 @@ pub struct Theme {
     oddity: usize,
     /// How often an object is reached by its name rather than through a parameter.
     naming: usize,
+    /// How often a pointer is to an element of an array.
+    indexing: usize,
     /// How often a parameter is `restrict`.
     pub restriction: usize,
 }
@@ -37,11 +39,16 @@ pub struct Theme {
 const FIRST_RECORD: usize = 0;
 
 impl Theme {
-    pub fn new(random: &mut Random, flavour: Flavour, functions: usize) -> Self {
+    /// If the program `recycles` memory, it has some that can change its type.
+    pub fn new(random: &mut Random, flavour: Flavour, functions: usize, recycles: bool) -> Self {
         let first = random.pick(&NUMBERS);
         let types = [first, if random.percent(70) { first.twin() } else { random.pick(&NUMBERS) }];
         let mut objects = vec![Object { shape: Shape::Record, storage: Storage::Global, owner: None }];
         objects.extend((0..random.pick(&[1, 1, 2, 3])).map(|_| object(random, flavour, first)));
+        if recycles {
+            let storage = random.pick(&[Storage::Calloc, Storage::Malloc, Storage::Pool]);
+            objects[1] = Object { shape: Shape::Untyped, storage, owner: Some(ENTRY) };
+        }
         if flavour.has_entry_hooks() {
             objects.push(Object { shape: Shape::Array(Scalar::U32), storage: Storage::Entries, owner: None });
         }
@@ -61,7 +68,8 @@ impl Theme {
         }
         let (offset, oddity) = (random.pick(&[0, 0, 8, 16]), random.pick(&[5, 15, 35]));
         let (naming, restriction) = (random.pick(&[15, 50, 90]), random.pick(&[0, 0, 35]));
-        Self { objects, parameters, favourites, main, linked, offset, types, oddity, naming, restriction }
+        let indexing = random.pick(&[0, 0, 40]);
+        Self { objects, parameters, favourites, main, linked, offset, types, oddity, naming, indexing, restriction }
     }
 }
 
@@ -144,13 +152,14 @@ impl Scope<'_> {
         {
             return Pointer::Variable(variable);
         }
+        if self.random.percent(self.theme.indexing) {
+            return self.element(object);
+        }
         if !self.odd() {
             return self.steady_pointer(object);
         }
         match self.random.below(8) {
-            0 => {
-                Pointer::Laundered(self.random.pick(&["THROUGH_INTEGER", "pass_through"]), self.pointer(object).into())
-            }
+            0 => self.laundered(object),
             1..4 if object == self.theme.linked => Pointer::Loaded(self.link().into()),
             _ => {
                 let other = self.object();
@@ -158,6 +167,15 @@ impl Scope<'_> {
                 Pointer::Select((self.plain_condition(), self.pointer(object), other).into())
             }
         }
+    }
+
+    pub fn element(&mut self, object: usize) -> Pointer {
+        Pointer::Element(self.steady_pointer(object).into(), self.random.pick(&[16, 24, 40]))
+    }
+
+    /// One whose origin the compiler cannot see.
+    pub fn laundered(&mut self, object: usize) -> Pointer {
+        Pointer::Laundered(self.random.pick(&["THROUGH_INTEGER", "pass_through"]), self.pointer(object).into())
     }
 
     pub fn any_pointer(&mut self) -> Pointer {
@@ -176,16 +194,16 @@ impl Scope<'_> {
         self.steady_pointer(if self.theme.objects[object].shape == Shape::Record { object } else { FIRST_RECORD })
     }
 
-    pub fn link(&mut self) -> Place {
+    pub fn link(&mut self) -> Lvalue {
         let path = self.random.pick(&[Path::InRecord, Path::InFields, Path::Typed, Path::Copied]);
-        Place { pointer: self.steady_pointer(FIRST_RECORD), offset: LINK, index: None, scalar: Scalar::Pointer, path }
+        Lvalue { pointer: self.steady_pointer(FIRST_RECORD), offset: LINK, index: None, scalar: Scalar::Pointer, path }
     }
 
     pub fn order(&mut self) -> Order {
         self.random.weighted(&[(1, Order::Relaxed), (4, Order::OneWay), (1, Order::SeqCst)])
     }
 
-    pub fn place(&mut self, object: usize) -> Place {
+    pub fn place(&mut self, object: usize) -> Lvalue {
         let (pointer, shape) = (self.pointer(object), self.theme.objects[object].shape);
         let near = match self.theme.objects[object].size() {
             SIZE if self.random.percent(85) => self.theme.offset,
@@ -204,12 +222,12 @@ impl Scope<'_> {
             Shape::Untyped => (self.random.pick(&self.theme.types), self.random.pick(&[Path::Created, Path::Typed])),
         };
         let offset = if matches!(shape, Shape::Fields | Shape::Record) { field_offset } else { near };
-        let usual = Place { pointer, offset: offset - offset % scalar.alignment(), index: None, scalar, path };
+        let usual = Lvalue { pointer, offset: offset - offset % scalar.alignment(), index: None, scalar, path };
         if self.odd() { self.unusual(usual) } else { usual }
     }
 
     /// About the same bytes, by another kind of lvalue.
-    pub fn unusual(&mut self, mut place: Place) -> Place {
+    pub fn unusual(&mut self, mut place: Lvalue) -> Lvalue {
         let other = self.random.pick(&NUMBERS);
         (place.scalar, place.path) = match self.random.below(12) {
             0..2 => (other, Path::MayAlias),
@@ -219,7 +237,7 @@ impl Scope<'_> {
             8 => (other, Path::Typed),
             9 if place.scalar.is_integer() => (place.scalar, Path::Atomic(self.order())),
             10 => (place.scalar, Path::Volatile),
-            _ => return Place { index: Some(self.plain_condition()), path: Path::Typed, ..place },
+            _ => return Lvalue { index: Some(self.plain_condition()), path: Path::Typed, ..place },
         };
         place.offset = (place.offset + self.random.pick(&[0, 0, 0, 1, 2, 4])).min(LINK - place.scalar.size());
         if place.path != Path::Copied {
@@ -236,8 +254,25 @@ impl Scope<'_> {
         if self.random.percent(30) { Condition::Not(test.into()) } else { test }
     }
 
+    /// One that holds on some turns and not on others.
+    pub fn turn_condition(&mut self) -> Condition {
+        Condition::TurnIn(self.random.between(1, 254) as u8)
+    }
+
+    /// Allocated memory if there is some, since only that can change its type.
+    pub fn retypable_object(&mut self) -> usize {
+        let in_reach = |object: &Object| object.is_shared() || object.owner == Some(self.function);
+        let untyped = self.theme.objects.iter().position(|object| object.shape == Shape::Untyped && in_reach(object));
+        untyped.unwrap_or_else(|| self.object())
+    }
+
     pub fn stopped(&mut self) -> Condition {
-        Condition::Stopped(self.record().into(), self.order())
+        let order = self.order();
+        if self.random.percent(50) {
+            Condition::Quitting(order)
+        } else {
+            Condition::Stopped(self.record().into(), order)
+        }
     }
 
     pub fn condition(&mut self, in_loop: bool) -> Condition {

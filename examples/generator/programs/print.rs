@@ -1,6 +1,6 @@
 //! The C or C++ text of programs. Functions and objects that nothing mentions are left out.
 
-use super::spelling::{PARAMETER_NAMES, Speller, type_name};
+use super::spelling::{PARAMETER_NAMES, Speller, bits, type_name};
 use super::syntax::*;
 
 /// One unit with all the programs, and the table that the runtime goes through.
@@ -60,7 +60,7 @@ fn static_object(Object { shape, storage, .. }: Object, name: &str) -> String {
         Storage::ThreadLocal => format!("__thread {object};\n"),
         Storage::Aliased => {
             let alias = declarator(shape, &format!("{name}_alias"));
-            format!("{object};\nextern {alias} __attribute__((weak, alias(\"{name}\")));\n")
+            format!("{object};\nextern {alias} __attribute__((aligned(8), weak, alias(\"{name}\")));\n")
         }
         Storage::Section => {
             format!("{object} __attribute__((used, section(\"{name}_set\")));\nextern u64 __start_{name}_set[];\n")
@@ -113,6 +113,9 @@ impl Speller<'_> {
         text += &format!("  {volatile}u64 h = mode;\n  const unsigned i = 0;\n");
         for variable in (0..VARIABLES).map(|index| format!("v{index}")).filter(|name| body.contains(name)) {
             text += &format!("  void *{volatile}{variable} = 0;\n");
+        }
+        for local in (0..SAVED).map(|index| format!("saved{index}")).filter(|name| body.contains(name)) {
+            text += &format!("  {volatile}u64 {local} = 0;\n");
         }
         // Otherwise LLVM would infer that the function writes no global, though its hook does.
         if is_hooked {
@@ -170,16 +173,8 @@ impl Speller<'_> {
                     .chain(["}".into()])
                     .collect()
             }
-            Action::Loop { halved, until, side_entry } => {
-                let until = until.as_ref().map(|until| format!(" && !{}", self.condition(until))).unwrap_or_default();
-                let test = format!("i < mode >> {}{until}", TURNS_SHIFT + u32::from(*halved));
-                let Some(side_entry) = side_entry else {
-                    return vec![format!("for (unsigned i = 0; {test}; i++) {{"), hole(), hole(), "}".into()];
-                };
-                let jump = format!("if ({}) goto side{id};", self.condition(side_entry));
-                let start = format!("{{ unsigned i = 0; {jump} for (; {test}; i++) {{");
-                vec![start, hole(), format!("side{id}:;"), hole(), "} }".into()]
-            }
+            Action::Loop(repetition) => self.loop_lines(*id, repetition),
+            Action::Cleanup => vec!["ON_EXIT".into(), hole(), "OF".into(), hole(), "END_SCOPE".into()],
             Action::Try => vec!["TRY".into(), hole(), "CATCH".into(), hole(), "END_TRY".into()],
             Action::Locked(record, lock) => {
                 vec![self.idiom(lock.take, record, "locks"), hole(), self.idiom(lock.give, record, "locks")]
@@ -202,6 +197,21 @@ impl Speller<'_> {
         }
     }
 
+    fn loop_lines(self, id: usize, repetition: &Repetition) -> Vec<String> {
+        let Repetition { halved, more, until, tests_last, side_entry } = repetition;
+        let turns = format!("(mode >> {}) + {more}", TURNS_SHIFT + u32::from(*halved));
+        let goes_on = until.as_ref().map_or("1".into(), |until| format!("!{}", self.condition(until)));
+        let jump = side_entry.as_ref().map(|side| format!(" if ({}) goto side{id};", self.condition(side)));
+        let label = jump.is_some().then(|| format!("side{id}:;"));
+        let (head, tail) = if *tests_last {
+            ("do".into(), format!(" while ({goes_on} && ++i < {turns});"))
+        } else {
+            (format!("for (; i < {turns} && {goes_on}; i++)"), String::new())
+        };
+        let start = format!("{{ unsigned i = 0;{} {head} {{", jump.unwrap_or_default());
+        [start, BLOCK.into()].into_iter().chain(label).chain([BLOCK.into(), format!("}}{tail} }}")]).collect()
+    }
+
     fn idiom(self, text: &str, record: &Pointer, locks: &str) -> String {
         text.replace('$', &format!("@.{locks}")).replace('@', &self.control(record))
     }
@@ -214,6 +224,8 @@ impl Speller<'_> {
                 let chosen = format!("*({} ? ({ty} *){} : &spare)", self.condition(condition), self.address(place));
                 format!("{{ {ty} spare = {default}; {} }}", self.consume(&chosen, place.scalar, Usage::Mixed))
             }
+            Action::Save(local, place) => format!("saved{local} = {};", bits(&self.read(place), place.scalar)),
+            Action::Recall(local) => format!("MIX(saved{local});"),
             Action::Write(place, value) => self.write(place, &self.value(value, place.scalar)),
             Action::Add(place, value) => {
                 self.write(place, &format!("{} + {}", self.read(place), self.value(value, place.scalar)))
@@ -244,6 +256,7 @@ impl Speller<'_> {
                     Route::Callback => format!("MIX(call_back({callee}, {arguments}));"),
                 }
             }
+            Action::Check(condition) => format!("throw_if({});", self.condition(condition)),
             Action::Leave(Exit::Break) => "break;".into(),
             Action::Leave(Exit::Continue) => "continue;".into(),
             Action::Leave(Exit::Return) => "return h;".into(),

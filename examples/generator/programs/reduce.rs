@@ -14,7 +14,7 @@ pub fn reduce(judge: &mut Judge, mut program: Program, finding: &Finding) -> Res
             let mut smaller = program.clone();
             smaller.rewrite(&|statement| if run.contains(&statement.id) { shrink(statement) } else { vec![statement] });
             if ids(&smaller) != ids(&program) && referee::faults(&smaller).is_empty() {
-                let verdict = judge.judge(std::slice::from_ref(&smaller), &[finding.level])?;
+                let verdict = judge.judge(std::slice::from_ref(&smaller))?;
                 if verdict.findings.iter().any(|found| found.blame == finding.blame) {
                     program = smaller;
                 }
@@ -33,6 +33,6 @@ fn unwrap(statement: Statement) -> Block {
     fn leaves(statement: &Statement) -> bool {
         matches!(statement.action, Action::Leave(_)) || statement.blocks.iter().flatten().any(leaves)
     }
-    let is_needed = matches!(statement.action, Action::Loop { .. }) && leaves(&statement);
+    let is_needed = matches!(statement.action, Action::Loop(_)) && leaves(&statement);
     if statement.blocks.is_empty() || is_needed { vec![statement] } else { statement.blocks.concat() }
 }

@@ -89,7 +89,8 @@ impl Machine<'_> {
     fn statement(&mut self, Statement { id, action, blocks }: &Statement, frame: &mut Frame) -> Checked<Flow> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Undefined)?;
         match action {
-            Action::Read(place, _) => require(self.read(place, frame)?.is_none())?,
+            Action::Read(place, _) | Action::Save(_, place) => require(self.read(place, frame)?.is_none())?,
+            Action::Recall(_) => {}
             Action::ReadOrDefault(condition, place) => {
                 require(!self.holds(condition, frame)? || self.read(place, frame)?.is_none())?;
             }
@@ -135,17 +136,32 @@ impl Machine<'_> {
                 }
                 return Ok(Some((*exit, *id)));
             }
+            Action::Check(condition) => {
+                if self.holds(condition, frame)? {
+                    self.change_errno(true)?;
+                    return Ok(Some((Exit::Throw, *id)));
+                }
+            }
             Action::If(condition) => {
                 let taken = usize::from(!self.holds(condition, frame)?);
                 return Ok(self.block(&blocks[taken], frame));
             }
-            Action::Loop { halved, until, side_entry } => {
+            Action::Loop(repetition) => {
                 let outer_turn = std::mem::take(&mut frame.turn);
-                let flow = self.repeat(blocks, *halved, until, side_entry, frame);
+                let flow = self.repeat(blocks, repetition, frame);
                 frame.turn = outer_turn;
                 return flow;
             }
             Action::Try => return self.attempt(blocks, frame),
+            Action::Cleanup => {
+                let flow = self.block(&blocks[1], frame);
+                self.pinned(&blocks[0], frame);
+                // Unwinding goes on after the destructor.
+                if matches!(flow, Some((Exit::Throw, _))) {
+                    self.change_errno(true)?;
+                }
+                return Ok(flow);
+            }
             Action::Locked(pointer, _) => {
                 let record = self.control(pointer, true, frame)?;
                 require(!self.memory.instances[record.instance].locked)?;
@@ -183,17 +199,14 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    fn repeat(
-        &mut self,
-        halves: &[Block],
-        halved: bool,
-        until: &Option<Condition>,
-        side_entry: &Option<Condition>,
-        frame: &mut Frame,
-    ) -> Checked<Flow> {
-        let turns = frame.mode >> (TURNS_SHIFT + u32::from(halved));
+    fn repeat(&mut self, halves: &[Block], repetition: &Repetition, frame: &mut Frame) -> Checked<Flow> {
+        let Repetition { halved, more, until, tests_last, side_entry } = repetition;
+        let turns = (frame.mode >> (TURNS_SHIFT + u32::from(*halved))) + more;
         let mut from_side = self.given(side_entry, frame)?;
-        while from_side || (frame.turn < turns && !self.given(until, frame)?) {
+        let mut is_untested = from_side || *tests_last;
+        while std::mem::take(&mut is_untested)
+            || ((*tests_last || frame.turn < turns) && !self.given(until, frame)? && frame.turn < turns)
+        {
             let first = usize::from(std::mem::take(&mut from_side));
             match halves[first..].iter().find_map(|half| self.block(half, frame)) {
                 None | Some((Exit::Continue, _)) => frame.turn += 1,
@@ -293,6 +306,7 @@ impl Machine<'_> {
             Condition::ModeBit(bit) => frame.mode >> bit & 1 == 1,
             Condition::Turn(turn) => frame.turn == *turn,
             Condition::OddTurn => frame.turn % 2 == 1,
+            Condition::TurnIn(set) => set >> (frame.turn % 8) & 1 == 1,
             Condition::Same(pair) => {
                 let pair = [self.pointer(&pair[0], frame)?, self.pointer(&pair[1], frame)?];
                 require(pair.iter().flatten().all(|address| !address.by_second_name))?;
@@ -303,6 +317,7 @@ impl Machine<'_> {
                 let record = self.control(record, false, frame)?;
                 self.memory.instances[record.instance].stopped
             }
+            Condition::Quitting(_) => false,
             Condition::Not(condition) => !self.holds(condition, frame)?,
         })
     }
@@ -322,6 +337,7 @@ impl Machine<'_> {
                 let base = self.address(base, frame)?;
                 self.memory.offset(base, *bytes).map(Some)
             }
+            Pointer::Element(base, _) => self.address(base, frame).map(Some),
             Pointer::Select(select) => {
                 let chosen = if self.holds(&select.0, frame)? { &select.1 } else { &select.2 };
                 self.pointer(chosen, frame)
@@ -335,7 +351,7 @@ impl Machine<'_> {
         self.pointer(pointer, frame)?.ok_or(Undefined)
     }
 
-    fn access(&mut self, place: &Place, writes: bool, frame: &Frame) -> Checked<Address> {
+    fn access(&mut self, place: &Lvalue, writes: bool, frame: &Frame) -> Checked<Address> {
         let base = self.address(&place.pointer, frame)?;
         require(base.offset == 0 || !place.path.is_member())?;
         let offset = place.offset + place.scalar.size() * usize::from(self.given(&place.index, frame)?);
@@ -344,12 +360,12 @@ impl Machine<'_> {
     }
 
     /// The address that the place holds, or None for a number.
-    fn read(&mut self, place: &Place, frame: &Frame) -> Checked<Option<Address>> {
+    fn read(&mut self, place: &Lvalue, frame: &Frame) -> Checked<Option<Address>> {
         let address = self.access(place, false, frame)?;
         self.memory.content(address, place.scalar.size())
     }
 
-    fn write(&mut self, place: &Place, content: Option<Address>, frame: &Frame) -> Checked {
+    fn write(&mut self, place: &Lvalue, content: Option<Address>, frame: &Frame) -> Checked {
         require(content.is_none() || place.scalar == Scalar::Pointer)?;
         let address = self.access(place, true, frame)?;
         self.memory.set_content(address, place.scalar.size(), content)

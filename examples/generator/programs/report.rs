@@ -6,13 +6,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::flavour::{FLAVOURS, Flavour};
-use super::judge::{Blame, Finding, Judge, LEVELS};
+use super::build::{Build, unit_of};
+use super::judge::{Blame, Finding, Judge};
 use super::syntax::Program;
 use super::{generate, reduce};
-
-/// Enough to hide the cost of starting the tools.
-const PROGRAMS_IN_A_UNIT: usize = 100;
 
 pub struct Campaign {
     pub seqopt: PathBuf,
@@ -38,19 +35,18 @@ impl Campaign {
     /// Calls `progress` after each unit.
     pub fn run(&self, mut progress: impl FnMut(&Summary)) -> Result<Summary> {
         let (mut judge, mut summary) = (Judge::new(&self.seqopt)?, Summary::default());
-        for flavour in FLAVOURS {
-            let seeds: Vec<_> = self.seeds.iter().copied().filter(|&seed| Flavour::of(seed) == flavour).collect();
-            for seeds in seeds.chunks(PROGRAMS_IN_A_UNIT) {
-                let programs: Vec<_> = seeds.iter().map(|&seed| generate(seed)).collect();
-                self.unit(&mut judge, &programs, &mut summary)?;
-                progress(&summary);
-            }
+        let mut seeds = self.seeds.clone();
+        seeds.sort_by_key(|&seed| unit_of(seed));
+        for seeds in seeds.chunk_by(|&first, &second| unit_of(first) == unit_of(second)) {
+            let programs: Vec<_> = seeds.iter().map(|&seed| generate(seed)).collect();
+            self.unit(&mut judge, &programs, &mut summary)?;
+            progress(&summary);
         }
         Ok(summary)
     }
 
     fn unit(&self, judge: &mut Judge, programs: &[Program], summary: &mut Summary) -> Result<()> {
-        let mut verdict = judge.judge(programs, &LEVELS)?;
+        let verdict = judge.judge(programs)?;
         // A tool that fails names no program, so the unit is halved until it is one.
         let unit_failure = verdict.findings.iter().find(|finding| finding.seed.is_none());
         if let Some(finding) = unit_failure.filter(|_| programs.len() > 1) {
@@ -66,7 +62,6 @@ impl Campaign {
             let total = summary.edits.entry(pass).or_default();
             *total = [total[0] + all, total[1] + across];
         }
-        verdict.findings.sort_by_key(|finding| finding.blame);
         for program in programs {
             let Some(finding) = verdict.findings.iter().find(|it| it.seed.is_none_or(|seed| seed == program.seed))
             else {
@@ -83,19 +78,27 @@ impl Campaign {
         if finding.blame == Blame::Clang && unit.len() > 1 && !self.reduces {
             return Ok(describe(program.seed, finding));
         }
-        let alone = judge.judge(std::slice::from_ref(program), &[finding.level])?;
+        let alone = judge.judge(std::slice::from_ref(program))?;
         let Some(finding) = alone.findings.iter().find(|found| found.blame == finding.blame) else {
             return self.keep(judge, unit, finding);
         };
-        let program = if self.reduces { reduce::reduce(judge, program.clone(), finding)? } else { program.clone() };
-        self.keep(judge, &[program], finding)
+        if !self.reduces {
+            return self.keep_last(judge, std::slice::from_ref(program), finding);
+        }
+        let shrunk = reduce::reduce(judge, program.clone(), finding)?;
+        self.keep(judge, &[shrunk], finding)
     }
 
     fn keep(&self, judge: &mut Judge, programs: &[Program], finding: &Finding) -> Result<String> {
+        judge.judge(programs)?;
+        self.keep_last(judge, programs, finding)
+    }
+
+    /// The programs must be those that were judged last.
+    fn keep_last(&self, judge: &Judge, programs: &[Program], finding: &Finding) -> Result<String> {
         let seed = finding.seed.unwrap_or(programs[0].seed);
         let folder = self.failures.join(format!("programs-{seed}"));
-        judge.judge(programs, &[finding.level])?;
-        judge.keep(programs[0].flavour, finding.level, &folder)?;
+        judge.keep(&programs[0], &folder)?;
         let company = if programs.len() > 1 { ", only in a unit with other seeds" } else { "" };
         Ok(format!("{}{company}; see {}", describe(seed, finding), folder.display()))
     }
@@ -108,7 +111,7 @@ fn describe(seed: u64, finding: &Finding) -> String {
         Blame::Invalid => "the generated program is not valid",
         Blame::Clang => "plain clang changes the result",
     };
-    format!("programs seed {seed}: at {} {what} ({})", finding.level, finding.detail)
+    format!("programs seed {seed}: {}, {what} ({})", Build::of(seed), finding.detail)
 }
 
 impl Summary {

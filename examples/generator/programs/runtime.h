@@ -62,6 +62,7 @@ enum { RELAXED = __ATOMIC_RELAXED, ACQUIRE = __ATOMIC_ACQUIRE, RELEASE = __ATOMI
 #define UNHOOKED __attribute__((no_instrument_function))
 #define MIX(value) (h = h * 33 + (u64)(value))
 #define AT(base, bytes) ((void *)((u8 *)(base) + (bytes)))
+#define ELEMENT(base, stride) ((void *)((u8(*)[stride])(base) + (mode >> 24)))
 #define CONTROL(base) (((struct record *)(base))->control)
 #define THROUGH_INTEGER(base) ((void *)((u64)(base) ^ (mode >> 31)))
 #define MAY_ALIAS(T, address) (*({ typedef T __attribute__((may_alias)) any; (any *)(address); }))
@@ -76,6 +77,7 @@ enum { RELAXED = __ATOMIC_RELAXED, ACQUIRE = __ATOMIC_ACQUIRE, RELEASE = __ATOMI
 
 #ifndef RUNTIME
 #define POOL_BYTES (1 << 20)
+u8 quit;
 static u8 *pool;
 static u64 pool_used;
 UNHOOKED NOINLINE __attribute__((malloc)) void *from_pool(u64 size) {
@@ -93,6 +95,11 @@ UNHOOKED NOINLINE __attribute__((malloc)) void *from_pool(u64 size) {
 #define CATCH } catch (int) {
 #define END_TRY }
 #define THROW throw 1
+template <class F> struct guard { F action; __attribute__((always_inline)) ~guard() { action(); } };
+template <class F> guard(F) -> guard<F>;
+#define ON_EXIT { guard on_exit{[&]() __attribute__((always_inline)) {
+#define OF }};
+#define END_SCOPE }
 #define ARENA_SLOT 1024
 alignas(16) u8 arena[16 * ARENA_SLOT];
 u64 arena_used;
@@ -109,4 +116,5 @@ void operator delete(void *, std::size_t) noexcept {}
 #define END_TRY } }
 #define THROW longjmp(*handler, 1)
 #endif
+UNHOOKED NOINLINE void throw_if(int failed) { if (failed) THROW; }
 #endif

@@ -32,6 +32,11 @@ fn order_name(order: Order, one_way: &str) -> &str {
     }
 }
 
+/// The value as an integer.
+pub fn bits(value: &str, scalar: Scalar) -> String {
+    if scalar.is_integer() { value.into() } else { format!("BITS_{}({value})", type_name(scalar)) }
+}
+
 impl Speller<'_> {
     /// Names at file scope carry the seed, so that programs can share a unit.
     pub fn global(self, kind: &str, index: usize) -> String {
@@ -68,6 +73,7 @@ impl Speller<'_> {
             },
             Pointer::Variable(index) => format!("v{index}"),
             Pointer::Offset(base, bytes) => format!("AT({}, {bytes})", self.pointer(base)),
+            Pointer::Element(base, stride) => format!("ELEMENT({}, {stride})", self.pointer(base)),
             Pointer::Select(select) => {
                 format!("({} ? {} : {})", self.condition(&select.0), self.pointer(&select.1), self.pointer(&select.2))
             }
@@ -86,15 +92,17 @@ impl Speller<'_> {
             Condition::ModeBit(bit) => format!("(mode >> {bit} & 1)"),
             Condition::Turn(turn) => format!("(i == {turn})"),
             Condition::OddTurn => "(i & 1)".into(),
+            Condition::TurnIn(set) => format!("({set:#x} >> i % 8 & 1)"),
             Condition::Same(pair) => format!("({} == {})", self.pointer(&pair[0]), self.pointer(&pair[1])),
             Condition::Stopped(record, order) => {
                 format!("__atomic_load_n(&{}.stop, {})", self.control(record), order_name(*order, "ACQUIRE"))
             }
+            Condition::Quitting(order) => format!("__atomic_load_n(&quit, {})", order_name(*order, "ACQUIRE")),
             Condition::Not(condition) => format!("!{}", self.condition(condition)),
         }
     }
 
-    pub fn address(self, place: &Place) -> String {
+    pub fn address(self, place: &Lvalue) -> String {
         let (base, offset) = (self.pointer(&place.pointer), place.offset);
         match &place.index {
             Some(index) => format!("AT({base}, {offset} + {} * {})", place.scalar.size(), self.condition(index)),
@@ -103,7 +111,7 @@ impl Speller<'_> {
         }
     }
 
-    fn lvalue(self, place: &Place) -> String {
+    fn lvalue(self, place: &Lvalue) -> String {
         let (ty, base, address) = (type_name(place.scalar), self.pointer(&place.pointer), self.address(place));
         let field = || FIELDS.iter().find(|field| field.0 == place.offset).expect("a field's path is to a field").2;
         match place.path {
@@ -120,7 +128,7 @@ impl Speller<'_> {
         }
     }
 
-    pub fn read(self, place: &Place) -> String {
+    pub fn read(self, place: &Lvalue) -> String {
         match place.path {
             Path::Copied => format!("PEEK({}, {})", type_name(place.scalar), self.address(place)),
             Path::Atomic(order) => {
@@ -130,7 +138,7 @@ impl Speller<'_> {
         }
     }
 
-    pub fn write(self, place: &Place, value: &str) -> String {
+    pub fn write(self, place: &Lvalue, value: &str) -> String {
         let (ty, address) = (type_name(place.scalar), self.address(place));
         match place.path {
             Path::Copied => format!("POKE({ty}, {address}, {value});"),
@@ -156,7 +164,7 @@ impl Speller<'_> {
 
     /// Adds a value that was read to the hash.
     pub fn consume(self, value: &str, scalar: Scalar, usage: Usage) -> String {
-        let bits = if scalar.is_integer() { value.into() } else { format!("BITS_{}({value})", type_name(scalar)) };
+        let bits = bits(value, scalar);
         match usage {
             Usage::Mixed => format!("MIX({bits});"),
             Usage::Branch => format!("if ({bits} % 3) MIX(h / (mode | 1));"),

@@ -8,7 +8,13 @@ pub const SIZE: usize = 32;
 /// Only the bytes from here on may hold a pointer.
 pub const LINK: usize = 24;
 pub const PARAMETERS: usize = 3;
-pub const VARIABLES: usize = 2;
+pub const VARIABLES: usize = 4;
+/// The variable that a polling loop keeps its object in. Only those before it are assigned elsewhere.
+pub const CURSOR: usize = 2;
+/// A second way to that object, for the code after the loop.
+pub const HEIR: usize = 3;
+/// How many locals a function has for numbers that it reads early and uses late.
+pub const SAVED: usize = 3;
 /// The function that the runtime calls. Any other calls only those after it.
 pub const ENTRY: usize = 0;
 /// The bits of `mode` from here up count the turns of loops.
@@ -128,14 +134,16 @@ pub enum Pointer {
     Parameter(usize),
     Variable(usize),
     Offset(Box<Pointer>, isize),
+    /// Element 0 of an array with this stride, by an index that the compiler cannot see.
+    Element(Box<Pointer>, usize),
     Select(Box<(Condition, Pointer, Pointer)>),
-    Loaded(Box<Place>),
+    Loaded(Box<Lvalue>),
     /// Through an integer, or through a function of another unit: the macro or function that is named.
     Laundered(&'static str, Box<Pointer>),
 }
 
 #[derive(Clone)]
-pub struct Place {
+pub struct Lvalue {
     pub pointer: Pointer,
     pub offset: usize,
     /// Where it holds, the place is the next element.
@@ -176,9 +184,13 @@ pub enum Condition {
     ModeBit(u32),
     Turn(u32),
     OddTurn,
+    /// Bit `i` of this byte, which LLVM can predict no better than data.
+    TurnIn(u8),
     Same(Box<[Pointer; 2]>),
     /// An atomic load of a record's stop flag.
     Stopped(Box<Pointer>, Order),
+    /// An atomic load of a flag that is a variable of its own, and so aliases little. Nothing sets it.
+    Quitting(Order),
     Not(Box<Condition>),
 }
 
@@ -188,7 +200,7 @@ pub enum Value {
     Hash,
     Turn,
     /// A place of the same type.
-    Read(Place),
+    Read(Lvalue),
     Address(Pointer),
 }
 
@@ -227,6 +239,19 @@ pub enum Exit {
     Throw,
 }
 
+#[derive(Clone)]
+pub struct Repetition {
+    /// Whether it has half as many turns.
+    pub halved: bool,
+    /// How many turns it has besides.
+    pub more: u32,
+    pub until: Option<Condition>,
+    /// Whether it is a `do` loop. That polls before it counts, so the two tests can become one exit.
+    pub tests_last: bool,
+    /// Where it holds, the loop starts with its second half.
+    pub side_entry: Option<Condition>,
+}
+
 pub type Block = Vec<Statement>;
 
 #[derive(Clone)]
@@ -239,11 +264,15 @@ pub struct Statement {
 
 #[derive(Clone)]
 pub enum Action {
-    Read(Place, Usage),
+    Read(Lvalue, Usage),
     /// Reads through a choice between the place and a temporary, which invites LLVM to read both.
-    ReadOrDefault(Condition, Place),
-    Write(Place, Value),
-    Add(Place, Value),
+    ReadOrDefault(Condition, Lvalue),
+    /// Reads into a local.
+    Save(usize, Lvalue),
+    /// Adds that local to the hash.
+    Recall(usize),
+    Write(Lvalue, Value),
+    Add(Lvalue, Value),
     /// `memset`. Where `longer` holds, it sets four more bytes.
     Fill {
         to: Pointer,
@@ -265,16 +294,16 @@ pub enum Action {
     SetStop(Pointer, bool),
     Call(Call, Route),
     Leave(Exit),
+    /// A call that throws where the condition holds.
+    Check(Condition),
     /// Blocks: then, else.
     If(Condition),
-    /// Blocks: the first and the second half of a turn. Where `side_entry` holds, the loop starts with the second.
-    Loop {
-        halved: bool,
-        until: Option<Condition>,
-        side_entry: Option<Condition>,
-    },
+    /// Blocks: the first and the second half of a turn.
+    Loop(Repetition),
     /// Blocks: the body, and the handler of a throw.
     Try,
+    /// Blocks: a destructor, and the scope that runs it however it ends. Only in C++.
+    Cleanup,
     /// One block, which runs with a record's lock held.
     Locked(Pointer, &'static Lock),
     /// One block, which runs while the page cannot be accessed.
