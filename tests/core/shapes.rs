@@ -2,7 +2,6 @@
 //!
 //! `testdata/shapes/format-2` has what format 2's rules made of the two programs, which `check` must refuse.
 
-use crate::forgeries::Forgery;
 use crate::support::{EVERY_EDIT, Scratch, testdata};
 
 fn with_shapes() -> Scratch {
@@ -24,14 +23,18 @@ fn a_handler_in_a_peeled_loop_sees_the_turns_own_values() {
 }
 
 #[test]
-fn a_sunk_store_stays_before_the_store_that_retypes_its_bytes() {
+fn a_store_stays_before_the_store_that_retypes_its_bytes() {
     let scratch = with_shapes();
     for (architecture, qemu) in [("aarch64", "qemu-aarch64"), ("powerpc64le", "qemu-ppc64le")] {
-        let compile =
-            format!("clang-22 --target={architecture}-linux-gnu -O2 -static -fuse-ld=lld-22 sunk-store-keeps-tag.c");
-        scratch.succeed(&format!("seqopt cc --keep {architecture} {EVERY_EDIT} {compile} -o program"));
-        assert_eq!(scratch.succeed(&format!("{qemu} ./program")).stdout, "2.5\n", "{architecture}");
-        scratch.succeed(&format!("seqopt check {architecture} && grep -rq '{{\"sink\":' {architecture}"));
+        for (source, edit, expected) in
+            [("sunk-store-keeps-tag", "sink", "2.5\n"), ("branch-dies", "dead-store", "42\n")]
+        {
+            let (units, link) = (format!("{architecture}-{source}"), "-static -fuse-ld=lld-22 -o program");
+            let compile = format!("clang-22 --target={architecture}-linux-gnu -O2 {source}.c {link}");
+            scratch.succeed(&format!("seqopt cc --keep {units} {EVERY_EDIT} {compile}"));
+            assert_eq!(scratch.succeed(&format!("{qemu} ./program")).stdout, expected, "{units}");
+            scratch.succeed(&format!("seqopt check {units} && grep -rq '{{\"{edit}\":' {units}"));
+        }
     }
 }
 
@@ -128,11 +131,9 @@ retype:
 "#;
 
 #[test]
-fn a_store_loses_its_tag_when_the_boundary_before_it_may_vanish() {
+fn only_an_edited_functions_stores_lose_their_tags() {
     let output = optimised(RETYPED);
-    assert!(!output.contains("= load") && output.contains("ptr %new, align 8\n"), "{output}");
-    assert!(output.contains("ptr %later, align 8, !tbaa"), "{output}");
-    Forgery::of(RETYPED)
-        .replace(&["out.ll"], "ptr %new, align 8\n", "ptr %new, align 8, !tbaa !0\n")
-        .assert_refused("expected `store double 2.5");
+    assert!(!output.contains("= load") && !output.contains("!tbaa"), "{output}");
+    let output = optimised(&RETYPED.replace("store i32 0, ptr @known", "store i32 0, ptr @flag"));
+    assert_eq!(output.matches("!tbaa").count(), 5, "{output}");
 }

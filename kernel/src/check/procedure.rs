@@ -57,7 +57,7 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The last step for an optimised function: it takes out the [shapes] that the code generator gets wrong.
     fn mend_shapes(&self, checker: &mut FunctionChecker) -> Result<(), Fault> {
         let facts = &checker.facts;
-        checker.changes.0.extend(shapes::stores_to_untag(facts).into_iter().map(Action::DropTag));
+        checker.changes.0.extend(shapes::stores_to_untag(facts).map(Action::DropTag));
         checker.changes.0.extend(shapes::pads_to_split(facts).map(Action::SplitLandingPad));
         Ok(())
     }

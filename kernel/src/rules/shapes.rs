@@ -4,12 +4,11 @@
 //! | --- | --- | --- |
 //! | A landing pad and another block have the same `invoke`s before them, and equal phis | The phis share a register, which is set only after the call returns | Each `invoke` gets a pad of its own |
 //! | The same with `asm goto` | Likewise | The function is not optimised |
-//! | A store that gives memory a new type, in one block with an earlier access at the old type | The tags tell them apart, so the scheduler may swap them | The store loses its tag |
+//! | A store that gives memory a new type, in one block with an earlier access at the old type | The tags tell them apart, so the scheduler may swap them | The function's stores lose their tags |
 //!
 //! The code generator removes empty blocks and folds branches first, so each rule asks what a block may become.
 
-use cranelift_entity::{EntityRef, EntitySet};
-use smallvec::SmallVec;
+use cranelift_entity::EntitySet;
 
 use super::synchronises;
 use crate::facts::Facts;
@@ -63,72 +62,11 @@ pub(crate) fn divides_schedule(facts: &Facts, inst: InstId) -> bool {
     }
 }
 
-/// The tagged writes that edits may have brought next to an earlier access: those that edits add, and those after a
-/// block boundary that may now vanish, up to the next atomic or call.
-pub(crate) fn stores_to_untag(facts: &Facts) -> Vec<InstId> {
-    let (body, Some(input)) = (facts.body(), &facts.function.body) else { return Vec::new() };
-    if facts.module.tbaa_types.is_empty() {
-        return Vec::new();
-    }
-    let is_tagged_write = |inst: InstId| {
+/// The tagged writes of an edited function. An edit can leave code unused anywhere in it, and so let any two blocks merge.
+pub(crate) fn stores_to_untag(facts: &Facts) -> impl Iterator<Item = InstId> {
+    facts.body().insts().filter(|&inst| {
         facts.metadata(inst).is_some_and(|metadata| metadata.tbaa.is_some() || metadata.unmodelled.contains(&"tbaa"))
             && facts.touches(inst).iter().any(|touch| touch.uses.contains(Use::Write))
             && !divides_schedule(facts, inst)
-    };
-    let mut exposed = EntitySet::new();
-    let mut pending: Vec<BlockId> =
-        disturbed_blocks(facts, input).flat_map(|it| body.successors(it)).copied().collect();
-    let mut seen = EntitySet::new();
-    while let Some(block) = pending.pop() {
-        if seen.insert(block) {
-            let mut insts = body.insts_of(block).inspect(|&inst| _ = exposed.insert(inst));
-            if !insts.any(|inst| divides_schedule(facts, inst)) {
-                pending.extend(body.successors(block));
-            }
-        }
-    }
-    let is_new = |inst: InstId| inst.index() >= input.inst_count();
-    body.insts().filter(|&inst| (is_new(inst) || exposed.contains(inst)) && is_tagged_write(inst)).collect()
-}
-
-/// The blocks that are new, have lost an access, lead elsewhere, or branch on a value that an edit changed.
-fn disturbed_blocks(facts: &Facts, input: &Body) -> impl Iterator<Item = BlockId> {
-    let (body, changed) = (facts.body(), changed_values(facts, input));
-    body.blocks().filter(move |&block| {
-        let is_gone = |inst| body.block_of(inst).is_none() || matches!(body[inst].op, Op::Copy(_));
-        block.index() >= input.block_count()
-            || input.insts_of(block).any(is_gone)
-            || input.successors(block) != body.successors(block)
-            || body.last(block).is_some_and(|last| changed.contains(last))
     })
-}
-
-/// The instructions that are new or have other operands, and all that is computed from them.
-fn changed_values(facts: &Facts, input: &Body) -> EntitySet<InstId> {
-    let body = facts.body();
-    let operands = |op: &Op| {
-        let mut operands = SmallVec::<[Value; 4]>::new();
-        op.for_each_operand(|operand| operands.push(operand));
-        operands
-    };
-    let (mut pending, mut uses) = (Vec::new(), Vec::new());
-    for inst in body.insts() {
-        let own = operands(&body[inst].op);
-        if inst.index() >= input.inst_count() || own != operands(&input[inst].op) {
-            pending.push(inst);
-        }
-        // What comes out of memory or a call is as unknown as before.
-        if facts.touches(inst).is_empty() {
-            uses.extend(own.into_iter().map(|operand| (operand, inst)));
-        }
-    }
-    uses.sort_unstable();
-    let mut changed = EntitySet::new();
-    while let Some(inst) = pending.pop() {
-        if changed.insert(inst) {
-            let from_here = &uses[uses.partition_point(|&(operand, _)| operand < Value::Inst(inst))..];
-            pending.extend(from_here.iter().take_while(|it| it.0 == Value::Inst(inst)).map(|&(_, user)| user));
-        }
-    }
-    changed
 }
