@@ -135,6 +135,9 @@ pub fn plan(
     }
     let span = Span::of(rule, load.start, region);
     let verdict = step.spares_idioms(fuel, |idioms| idioms.forward(load.inst, &load.location, &span));
+    let is_constant = |&end: &InstId| matches!(rule.supply(end), Some((Supply::Whole(Value::Constant(_)), _)));
+    let folds = span.introduced.is_empty() && matches!(&span.ends[..], [end] if is_constant(end));
+    let verdict = verdict.and_then(|()| if folds { Ok(()) } else { step.spares_fusion(load, fuel) });
     Ok(verdict.and_then(|()| step.pays(|costs| costs.forward(rule, &span, &edit))).map(|()| edit))
 }
 

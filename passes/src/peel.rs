@@ -132,7 +132,8 @@ fn ask_policy(step: &StepContext, cycle: &Loop, candidate: &Candidate, fuel: &Fu
         idioms.hoist(load.inst, &load.location, cycle.header, is_own)
     })?;
     let keeping: Vec<BlockId> = cycle.blocks.iter().copied().filter(|&block| !loses_value(block)).collect();
-    step.pays(|costs| costs.peel(load.inst, cycle.header, &keeping))
+    step.spares_fusion(load, fuel)?;
+    step.pays(|costs| costs.peel(load.inst, cycle, &keeping))
 }
 
 fn candidates(step: &StepContext, cycle: &Loop, fuel: &Fuel) -> Result<Vec<Candidate>, Obstacle> {

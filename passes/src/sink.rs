@@ -80,7 +80,7 @@ fn ask_policy(step: &StepContext, cycle: &Loop, store: &Subject, edit: Edit, fue
     if let Edit::Sink { stores, .. } = &edit {
         step.spares_idioms(fuel, |idioms| idioms.sink(stores, &store.location, cycle.header))?;
     }
-    step.pays(|costs| costs.sink(&edit)).map(|()| edit)
+    step.pays(|costs| costs.sink(&edit, cycle.header)).map(|()| edit)
 }
 
 /// Taking in the stores just before the loop, as of a peeled turn, spares the loop a flag.

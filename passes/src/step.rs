@@ -146,6 +146,21 @@ impl<'s, 'a> StepContext<'s, 'a> {
         ask(&Costs { facts: self.facts(), loops: self.loops(), originals, survey: &self.survey.cost })
     }
 
+    /// Objects to forwarding to a load that makes one instruction with a store, unless that store should sink.
+    pub fn spares_fusion(&self, load: &Subject, fuel: &Fuel) -> Result<(), Objection> {
+        self.pays(|costs| {
+            let Some(store) = costs.fused_store(load.inst) else { return Ok(()) };
+            if let Some(header) = self.loops().around(load.start.block()).next() {
+                let cycle = self.loops().at(self.facts(), header, fuel)?;
+                fuel.burn(cycle.insts(self.facts()).count())?;
+                if cycle.is_invariant(self.facts(), &load.location) && costs.lets_stores_sink(&cycle, &load.location) {
+                    return self.spares_idioms(fuel, |idioms| idioms.sink(&[store], &load.location, header));
+                }
+            }
+            Err(Objection::Costly("it is one instruction with a store that stays", None))
+        })
+    }
+
     /// Says why a sound edit of `inst` is not made.
     pub fn withhold(&mut self, inst: InstId, objection: Objection) {
         if objection == Objection::Undecided {

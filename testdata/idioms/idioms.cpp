@@ -18,6 +18,10 @@ template <class T> struct Shared {
   sem_t semaphore;
 };
 
+// It has no atomic. The test makes a thread give way there, as a signal handler or another core would cut in.
+long computed;
+extern "C" __attribute__((noinline)) void compute() { computed = computed * 3 + 1; }
+
 #define WAY(name, entering, leaving) \
   struct name { \
     static constexpr const char *text = #name; \
@@ -31,6 +35,7 @@ WAY(ReleaseAdd, ADD(s.atomic, RELEASE), )
 WAY(AcquireAdd, ADD(s.atomic, ACQUIRE), )
 WAY(FullFence, FENCE(SEQ_CST), )
 WAY(SignalFence, __atomic_signal_fence(__ATOMIC_SEQ_CST), )
+WAY(Call, compute(), )
 WAY(Wait, sem_wait(&s.semaphore), )
 WAY(Post, sem_post(&s.semaphore), )
 WAY(Mutex, pthread_mutex_lock(&s.mutex), pthread_mutex_unlock(&s.mutex))
@@ -82,6 +87,15 @@ IDIOM(Retry,
 IDIOM(SampleUntilStop,
       BLOCK(T last; do last = s.plain; while (!LOAD(s.stop, ACQUIRE)); return last;),
       s.plain = 1; SYNC; SYNC; STORE(s.stop, 1, RELEASE); return 0;)
+#define WATCH SYNC; return s.plain;
+IDIOM(Clock, T before = s.plain; SYNC; return s.plain - before;, RAISE)
+IDIOM(BusyMark, s.plain = 1; SYNC; s.plain = 0; return 0;, WATCH)
+IDIOM(RunningMark, s.plain = 1; ROLLED for (int i = 0; i < 4; i++) SYNC; s.plain = 0; return 0;, WATCH)
+IDIOM(Waiters, s.work++; SYNC; s.work--; return 0;, SYNC; return s.work;)
+IDIOM(Progress,
+      ROLLED for (long i = 0; i < 9 && !LOAD(s.stop, ACQUIRE); i++) s.work = i; return 0;,
+      SYNC; SYNC; return s.work;)
+IDIOM(Budget, long turns = 0; for (s.work = 40; --s.work > 0; turns++) SYNC; return turns;, SYNC; SYNC; s.work = 0; return 0;)
 
 template <class T, class... Ways> struct Product {
   template <template <class, class> class... Idioms> static void run(const char *type) { (each<Idioms>(type), ...); }
@@ -94,9 +108,11 @@ template <class T, class... Ways> struct Product {
 };
 
 template <class T> void run(const char *type) {
-  Product<T, AcquireLoad, RelaxedLoad, ReleaseStore, ReleaseAdd, AcquireAdd, FullFence, SignalFence, Wait, Post, Mutex, SpinLock>::
+  Product<T, AcquireLoad, RelaxedLoad, ReleaseStore, ReleaseAdd, AcquireAdd, FullFence, SignalFence, Call, Wait, Post, Mutex,
+          SpinLock>::
       template run<StopFlag, FlagJustCleared, FlagInCountedLoop, PauseFlag, AwaitedChange, DoubleCheck, OptimisticRead,
-                   HazardPointer, SplitterLock, SeqlockReader, PlainVersion, Request, Heartbeat, Retry, SampleUntilStop>(type);
+                   HazardPointer, SplitterLock, SeqlockReader, PlainVersion, Request, Heartbeat, Retry, SampleUntilStop,
+                   Clock, BusyMark, RunningMark, Waiters, Progress, Budget>(type);
 }
 
 int main() { run<bool>("bool"), run<long>("long"); }

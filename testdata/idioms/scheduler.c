@@ -17,7 +17,7 @@ static _Alignas(64) char shared[512];
 static unsigned long random_state;
 static int current;
 
-static void give_way(void) { swapcontext(&threads[current].context, &home); }
+void give_way(void) { swapcontext(&threads[current].context, &home); }
 
 static void start(void) {
   threads[current].result = threads[current].run(shared);

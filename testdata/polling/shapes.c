@@ -28,7 +28,7 @@ LOOP(moments) { WHILE(!STOPPED(seq_cst)) job->sum += ITEM, job->squares += (doub
 LOOP(lookup) { WHILE(!STOPPED(acquire)) job->hash += job->table[ITEM]; }
 LOOP(global_flag) { WHILE(!stop_all) job->sum += ITEM; }
 LOOP(relaxed) { WHILE(!STOPPED(relaxed)) job->sum += ITEM; }
-LOOP(callee) { WHILE(!is_stopped(job)) job->count += ITEM; }
+LOOP(callee) { WHILE(!is_stopped(job)) job->sum += ITEM; }
 LOOP(conditional) { WHILE(!STOPPED(acquire)) if (ITEM & 1) job->count += ITEM; }
 LOOP(maximum) { WHILE(!STOPPED(acquire)) if (ITEM + i > job->most) job->most = ITEM + i; }
 LOOP(histogram) { WHILE(!STOPPED(acquire)) job->count++, job->histogram[ITEM & 15]++; }

@@ -39,8 +39,8 @@ fn crowded(count: usize) -> String {
 #[test]
 fn a_value_is_kept_only_where_the_target_has_a_register_for_it() {
     assert_eq!(optimise(X86, &crowded(4), "").0, 1);
-    assert_too_costly(X86, &crowded(16), "no register is free");
-    assert_eq!(optimise(ARMV8, &crowded(16), "").0, 1);
+    assert_too_costly(X86, &crowded(13), "no register is free");
+    assert_eq!(optimise(ARMV8, &crowded(13), "").0, 1);
     assert_too_costly(ARMV8, &crowded(32), "no register is free");
 }
 
@@ -87,6 +87,50 @@ exit:
     assert_eq!(forwards("i32 1000, i32 1").0, 1);
     let (edits, remarks) = forwards("i32 1, i32 1000");
     assert!(edits == 0 && remarks.contains("would run as often as it does"), "{remarks}");
+}
+
+/// Whether the loop of a C function is edited for `triple`, and the remarks.
+fn edits_loop(triple: &str, turn: &str) -> (bool, String) {
+    let scratch = Scratch::new("");
+    scratch.write(
+        "in.c",
+        format!(
+            "struct job {{ _Atomic int stop; long count; }}; void report(void);
+             void f(struct job *job, const int *data, long n) {{ for (long i = 0; i < n && !job->stop; i++) {{ {turn} }} }}"
+        ),
+    );
+    scratch.succeed(&format!("clang-22 --target={triple} -O2 -S -emit-llvm in.c -o in.ll"));
+    scratch.succeed("seqopt in.ll -o out.ll --target none --remarks remarks");
+    (scratch.read("remarks").contains("!Passed"), scratch.read("remarks"))
+}
+
+#[test]
+fn a_loop_is_left_alone_if_the_gain_is_a_guess() {
+    for (turn, reason) in [
+        ("job->count++; if (data[i] == 7) break;", "its loop searches"),
+        ("if (data[i] < 0) job->count *= 3;", "not every turn"),
+        ("job->count *= 3; if (data[i] < 0) report();", "seldom loses the value"),
+    ] {
+        let (is_edited, remarks) = edits_loop(ARMV8, turn);
+        assert!(!is_edited && remarks.contains(reason), "{turn}: {remarks}");
+    }
+    for turn in [
+        "job->count++;",
+        "job->count++; if (__builtin_expect(data[i] == 7, 0)) break;",
+        "job->count *= 3; if (__builtin_expect(data[i] < 0, 0)) report();",
+        "job->count *= 3; if (i % 256 == 0) report();",
+    ] {
+        assert!(edits_loop(ARMV8, turn).0, "{turn}");
+    }
+}
+
+#[test]
+fn an_increment_in_memory_is_split_only_if_its_store_sinks() {
+    let function = "define void @f(i64 %v) {\nstore i64 %v, ptr @x\n%seen = load atomic i32, ptr @flag monotonic, align 4\n\
+                    %a = load i64, ptr @x\n%b = add i64 %a, 1\nstore i64 %b, ptr @x\nret void\n}";
+    assert_too_costly(X86, function, "one instruction with a store");
+    assert!(optimise(ARMV8, function, "").0 > 0);
+    assert!(edits_loop(X86, "job->count++;").0);
 }
 
 #[test]

@@ -14,7 +14,9 @@ fn with_idioms() -> Scratch {
 fn outcomes(scratch: &Scratch, module: &str) -> BTreeSet<String> {
     let only_atomics =
         ["memory-accesses", "func-entry-exit", "memintrinsics"].map(|it| format!("-tsan-instrument-{it}=0"));
-    scratch.succeed(&format!("opt-22 -passes=tsan {} {module} -o scheduled.bc", only_atomics.join(" ")));
+    let module = scratch.read(module).replace("call void @compute()", "call void @give_way()");
+    scratch.write("scheduled.ll", module + "declare void @give_way()");
+    scratch.succeed(&format!("opt-22 -passes=tsan {} scheduled.ll -o scheduled.bc", only_atomics.join(" ")));
     scratch
         .succeed("clang-22 -w scheduled.bc scheduler.c -o program && ./program")
         .stdout
@@ -28,8 +30,8 @@ fn assert_kept(compile: &str) {
     scratch.succeed(compile);
     let expected = outcomes(&scratch, "in.ll");
     let changed = |options: &str| -> Vec<String> {
-        scratch.succeed(&format!("seqopt in.ll -o out.bc --target none {options}"));
-        expected.difference(&outcomes(&scratch, "out.bc")).cloned().collect()
+        scratch.succeed(&format!("seqopt in.ll -o out.ll --target none {options}"));
+        expected.difference(&outcomes(&scratch, "out.ll")).cloned().collect()
     };
     assert_eq!(changed(""), [""; 0]);
     assert_eq!(changed("--cost-model off"), [""; 0]);

@@ -109,7 +109,7 @@ fn polling_loops_keep_their_fields_in_registers() {
     let scratch = Scratch::new("");
     let source = testdata("polling/shapes.c");
     scratch.succeed(&format!("clang-22 -O2 -g -S -emit-llvm '{}' -o in.ll", source.display()));
-    scratch.succeed("seqopt in.ll -o out.ll --target none && seqopt check in.ll out.ll");
+    scratch.succeed("seqopt in.ll -o out.ll --target none --cost-model off && seqopt check in.ll out.ll");
     let counter = testdata("polling/count.c");
     for program in ["in", "out"] {
         let coverage = "-passes=sancov-module -sanitizer-coverage-level=1 -sanitizer-coverage-trace-loads -sanitizer-coverage-trace-stores";

@@ -14,7 +14,7 @@ fn optimise(shape: &str, size: u32, options: &str) -> (String, String) {
 #[test]
 fn the_budget_gives_up_optimisations_but_never_lowering() {
     for shape in ["flat", "diamonds", "nest"] {
-        let (output, remarks) = optimise(shape, 3000, "");
+        let (output, remarks) = optimise(shape, 3000, "--racy-idioms ignore");
         assert!(remarks.contains("OverBudget") && remarks.contains("Name:            Load"), "{shape}");
         let spared = remarks.matches("needs no barrier").count() + remarks.matches("FenceBeforeLoop").count();
         assert!(output.matches("monotonic").count() <= spared && spared < 10, "{shape}");

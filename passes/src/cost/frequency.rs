@@ -1,10 +1,11 @@
 //! How often each block runs for one call of its function: by branch weights where there are any, else by rules of thumb.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use seqopt_kernel::check::Originals;
 use seqopt_kernel::facts::Facts;
 use seqopt_kernel::ir::*;
 
+use super::patterns::tests_an_element;
 use crate::loops::Loops;
 
 /// The turns of a loop about which nothing is known.
@@ -24,6 +25,8 @@ pub struct Frequencies {
     edges: SecondaryMap<BlockId, Vec<f32>>,
     /// For the headers whose loops have a profile.
     turns: SecondaryMap<BlockId, Option<f32>>,
+    /// The headers of the loops that end when they find something.
+    searches: EntitySet<BlockId>,
 }
 
 struct Estimator<'a> {
@@ -53,6 +56,8 @@ impl Frequencies {
             };
             found.edges[block] = successors.iter().zip(&weights).map(edge).collect();
             found.blocks[block] = Some(frequency);
+            let left = successors.iter().find_map(|&to| leaves(to));
+            found.searches.extend(left.filter(|&header| tests_an_element(facts, loops, header, block)));
             for (&to, flow) in successors.iter().zip(&found.edges[block]).filter(|&(&to, _)| !cfg.retreats(block, to)) {
                 entering[to] += flow;
             }
@@ -62,6 +67,11 @@ impl Frequencies {
 
     pub fn turns(&self, header: BlockId) -> f32 {
         self.turns[header].unwrap_or(TURNS)
+    }
+
+    /// Whether the loop may well end in its first turn. For what it costs, it still counts as long.
+    pub fn is_short(&self, header: BlockId) -> bool {
+        self.turns[header].is_none() && self.searches.contains(header)
     }
 
     /// A block that has split an edge since has that edge's.

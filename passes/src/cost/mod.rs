@@ -7,10 +7,13 @@
 //! | removes a load or a store | +1 |
 //! | adds one | -1, or -2 for a load that may never have run |
 //! | brings a value to a phi, or converts it | a fraction of -1 |
-//! | keeps a value across a call | -2 for each call of the function, if that needs one more preserved register |
+//! | needs one more preserved register | -2 for each call of the function |
 //! | keeps a value where no register is [free](pressure) | [`SPILL`] |
+//!
+//! Without a profile, a loop is not worked on if it may well be short, or if the gain depends on which way a branch goes.
 
 mod frequency;
+mod patterns;
 mod pressure;
 mod registers;
 
@@ -19,11 +22,11 @@ use std::cell::{OnceCell, Ref, RefCell};
 use seqopt_kernel::certificate::v2::{Edit, Flush};
 use seqopt_kernel::certificate::{Safety, Source};
 use seqopt_kernel::check::Originals;
-use seqopt_kernel::facts::Facts;
+use seqopt_kernel::facts::{Facts, Location};
 use seqopt_kernel::ir::*;
-use seqopt_kernel::rules::{Forwarding, Owed, Supply};
+use seqopt_kernel::rules::{Forwarding, Owed, Supply, owed_after};
 
-use crate::loops::Loops;
+use crate::loops::{Loop, Loops, is_crossable};
 use crate::policy::Objection;
 use crate::span::{Span, Stretch};
 use frequency::Frequencies;
@@ -38,6 +41,8 @@ const MOVE: f32 = 0.25;
 const COMPUTATION: f32 = 0.75;
 /// The registers that the code generator needs for results, addresses and constants of its own.
 const SCRATCH: u8 = 3;
+/// A block is rare if it runs on at most this share of its loop's turns.
+const RARE: f32 = 0.125;
 /// How far to look, within a block, for a use that keeps a value alive.
 const LOOK_AHEAD: usize = 64;
 
@@ -73,6 +78,12 @@ impl Costs<'_> {
         let is_one_value = supplied.next().flatten().is_some_and(|first| supplied.all(|it| it == Some(first)));
         let has_phi = !(is_one_value && introduce.is_empty())
             && invariant.iter().map(|it| it.value).chain([*value]).any(|it| matches!(it, Source::Phi(_)));
+        let innermost = self.loops.around(span.stretches[0].block).next();
+        if let Some(header) = innermost.filter(|&header| span.entered_blocks().any(|block| block == header))
+            && (has_phi || !introduce.is_empty())
+        {
+            self.expect_turns(header)?;
+        }
         let (mut cost, mut only) = (0.0, None);
         for &source in span.ends.iter().filter(|&source| source != load) {
             let (value, each) = match rule.supply(source).map(|(supply, _)| supply) {
@@ -95,7 +106,16 @@ impl Costs<'_> {
     }
 
     /// For a load that a peeled loop would no longer make. `blocks` are those that would then keep its value.
-    pub fn peel(&self, load: InstId, header: BlockId, blocks: &[BlockId]) -> Result<(), Objection> {
+    pub fn peel(&self, load: InstId, cycle: &Loop, blocks: &[BlockId]) -> Result<(), Objection> {
+        let header = cycle.header;
+        self.expect_turns(header)?;
+        let turns = self.frequencies().of(self.facts, header) * (1.0 - 1.0 / self.frequencies().turns(header));
+        // Either would keep the loop in its cold copy, which is slower than the loop was.
+        if self.runs(load) < turns * (1.0 - RARE) {
+            return Err(Objection::Costly("not every turn of its loop needs it", None));
+        } else if !cycle.blocks.iter().all(|block| blocks.contains(block) || self.is_rare(*block, header)) {
+            return Err(Objection::Costly("nothing shows that its loop seldom loses the value", None));
+        }
         let stretches: Vec<Stretch> = blocks.iter().copied().map(Stretch::whole).collect();
         let class = Class::of(self.facts, self.facts.body()[load].ty);
         // The first turn still loads.
@@ -103,7 +123,36 @@ impl Costs<'_> {
         self.settle(gain - MOVE * self.runs(load), &[self.occupation(class, &stretches, None)])
     }
 
-    pub fn sink(&self, edit: &Edit) -> Result<(), Objection> {
+    /// The store with which `load` makes one instruction. Forwarding to it then adds an instruction, unless that goes too.
+    pub fn fused_store(&self, load: InstId) -> Option<InstId> {
+        let can_fuse = Registers::of(&self.facts.module.triple).computes_in_memory;
+        can_fuse.then(|| patterns::fused_store(self.facts, &self.pressure(), load))?
+    }
+
+    /// Whether `sink` should be able to take the stores to `location` out of a loop, once its loads are gone.
+    pub fn lets_stores_sink(&self, cycle: &Loop, location: &Location) -> bool {
+        let facts = self.facts;
+        let passes = |inst: InstId| {
+            facts.body()[inst].op.access().is_some_and(|access| facts.is_same(location, access))
+                || owed_after(facts, location, inst, Owed::Pending) == Ok(Owed::Pending)
+        };
+        let is_clear = |&block: &BlockId| self.is_rare(block, cycle.header) || facts.body().insts_of(block).all(passes);
+        cycle.insts(facts).any(|inst| is_crossable(facts, inst)) && cycle.blocks.iter().all(is_clear)
+    }
+
+    fn is_rare(&self, block: BlockId, header: BlockId) -> bool {
+        self.frequencies().of(self.facts, block) <= RARE * self.frequencies().of(self.facts, header)
+    }
+
+    fn expect_turns(&self, header: BlockId) -> Result<(), Objection> {
+        match self.frequencies().is_short(header) {
+            true => Err(Objection::Costly("its loop searches, and may well end in its first turn", None)),
+            false => Ok(()),
+        }
+    }
+
+    pub fn sink(&self, edit: &Edit, header: BlockId) -> Result<(), Objection> {
+        self.expect_turns(header)?;
         let Edit::Sink { stores, invariant, flushes } = edit else { return Ok(()) };
         let (facts, body) = (self.facts, self.facts.body());
         let Op::Store { access, value } = body[stores[0]].op else { return Ok(()) };
@@ -172,6 +221,7 @@ impl Costs<'_> {
     fn rent(&self, registers: &Registers, &Occupation { class, ref insts }: &Occupation) -> (f32, Option<InstId>) {
         let (pressure, bank, body) = (self.pressure(), registers.bank(class), self.facts.body());
         let (mut spills, mut saves, mut culprit, mut last_spill) = (0.0, 0.0, None, None);
+        let preserved_for = |live: u8| live.saturating_sub(bank.all - bank.preserved - SCRATCH);
         for &inst in insts {
             let (live, is_call) = (pressure.across(inst, class).saturating_add(1), registers.is_call(self.facts, inst));
             if live > if is_call { bank.preserved } else { bank.all - SCRATCH } {
@@ -182,6 +232,8 @@ impl Costs<'_> {
                 culprit = culprit.or(is_call.then_some(inst));
             } else if is_call && live > pressure.most_across_call(class).max(bank.saved_for_free) {
                 (saves, culprit) = (2.0, culprit.or(Some(inst)));
+            } else if preserved_for(live) > preserved_for(pressure.most(class)).max(pressure.most_across_call(class)) {
+                saves = 2.0;
             }
         }
         (spills + saves, culprit)

@@ -15,7 +15,8 @@ pub struct Pressure {
     across: SecondaryMap<InstId, [u8; 2]>,
     /// Each block's values are in order.
     live_out: SecondaryMap<BlockId, Vec<Value>>,
-    /// The most that any call has across it.
+    /// The most that any instruction has across it, and that any call has.
+    most: [u8; 2],
     most_across_call: [u8; 2],
 }
 
@@ -23,8 +24,12 @@ impl Pressure {
     pub fn new(facts: &Facts, registers: &Registers) -> Self {
         let fuel = Fuel::new(WORK_PER_INSTRUCTION * facts.body().inst_count() as u64);
         let (live_out, full) = live_out(facts, &fuel).map_or((SecondaryMap::new(), u8::MAX), |known| (known, 0));
-        let mut pressure =
-            Self { across: SecondaryMap::with_default([full; 2]), live_out, most_across_call: [full; 2] };
+        let mut pressure = Self {
+            across: SecondaryMap::with_default([full; 2]),
+            live_out,
+            most: [full; 2],
+            most_across_call: [full; 2],
+        };
         for &block in facts.cfg().reverse_postorder().iter().filter(|_| full == 0) {
             pressure.count(facts, registers, block);
         }
@@ -41,17 +46,23 @@ impl Pressure {
                 counts[class(Value::Inst(inst))] -= 1;
             }
             self.across[inst] = counts.map(|count| count.try_into().unwrap_or(u8::MAX));
-            if registers.is_call(facts, inst) {
-                self.note_call(inst);
-            }
+            self.note(inst, registers.is_call(facts, inst));
             if !matches!(body[inst].op, Op::Phi(_)) {
                 for_each_register_read(facts, inst, |value, _| counts[class(value)] += usize::from(live.insert(value)));
             }
         }
     }
 
-    fn note_call(&mut self, call: InstId) {
-        self.most_across_call = [0, 1].map(|class| self.most_across_call[class].max(self.across[call][class]));
+    fn note(&mut self, inst: InstId, is_call: bool) {
+        let raised = |most: [u8; 2]| [0, 1].map(|class| most[class].max(self.across[inst][class]));
+        self.most = raised(self.most);
+        if is_call {
+            self.most_across_call = raised(self.most_across_call);
+        }
+    }
+
+    pub fn most(&self, class: Class) -> u8 {
+        self.most[class as usize]
     }
 
     pub fn across(&self, inst: InstId, class: Class) -> u8 {
@@ -69,9 +80,7 @@ impl Pressure {
     /// One more value now lives across `inst`.
     pub fn raise(&mut self, inst: InstId, class: Class, is_call: bool) {
         self.across[inst][class as usize] = self.across(inst, class).saturating_add(1);
-        if is_call {
-            self.note_call(inst);
-        }
+        self.note(inst, is_call);
     }
 }
 

@@ -32,6 +32,8 @@ pub struct Registers {
     banks: [Bank; 2],
     /// Whether an RMW is usually a call, to an outlined atomic.
     outlines_rmws: bool,
+    /// Whether one instruction can load, compute and store.
+    pub computes_in_memory: bool,
 }
 
 impl Registers {
@@ -46,7 +48,8 @@ impl Registers {
             "i386" | "i486" | "i586" | "i686" => [bank(6, 3, 0), bank(8, 0, 0)],
             _ => [bank(15, 6, 1), bank(16, 0, 0)],
         };
-        Self { banks, outlines_rmws: is_armv8 && triple.contains("linux") }
+        let computes_in_memory = architecture.starts_with("x86_64") || architecture.ends_with("86");
+        Self { banks, outlines_rmws: is_armv8 && triple.contains("linux"), computes_in_memory }
     }
 
     pub fn bank(&self, class: Class) -> Bank {

@@ -15,17 +15,26 @@ pub struct Activity {
     pub cycle: Loop,
     /// What depends on a counter or cursor that advances on every turn.
     pub progress: FxHashSet<InstId>,
+    /// The counters and cursors themselves on which an exit depends.
+    pub positions: Vec<InstId>,
     pub acquires: bool,
-    /// It synchronises, and no exit depends on its progress.
+    /// It pauses, and no exit depends on its progress.
     pub waits: bool,
     /// It does more with what other threads say than stop: it locks, retries, validates or reacts.
     pub listens: bool,
 }
 
 /// Whether `inst` synchronises, in a way that an access may move across.
-pub fn is_synchronisation(facts: &Facts, inst: InstId) -> bool {
+fn is_synchronisation(facts: &Facts, inst: InstId) -> bool {
     let events = facts.behaviour(inst).events;
     (synchronises(facts, inst) || events.acquires) && !events.hands_off
+}
+
+/// Whether time may pass at `inst`, with plain clang keeping every access on its side: it synchronises, or is a call that writes.
+pub fn pauses(facts: &Facts, inst: InstId) -> bool {
+    let is_real = |call: &Call| matches!(call.callee, Callee::Direct(it) if !facts.module.functions[it].name.starts_with("llvm."));
+    let writes = || facts.touches(inst).iter().any(|touch| touch.uses.contains(Use::Write));
+    is_synchronisation(facts, inst) || matches!(&facts.body()[inst].op, Op::Call(call) if is_real(call) && writes())
 }
 
 /// Whether `inst` is a call that may wait for another thread.
@@ -43,14 +52,21 @@ impl Activity {
         fuel.burn(cycle.insts(facts).count())?;
         let body = facts.body();
         let is_inside = |inst| cycle.holds(facts, inst);
-        let progress = users.flow(counters(facts, &cycle, fuel)?, is_inside, fuel)?;
+        let (mut progress, mut positions) = (FxHashSet::default(), Vec::new());
+        for counter in counters(facts, &cycle, fuel)? {
+            let dependents = users.flow(vec![counter], is_inside, fuel)?;
+            positions.extend(dependents.iter().any(|&inst| is_exit(facts, &cycle, inst)).then_some(counter));
+            progress.extend(dependents);
+        }
         let synchronisation: Vec<InstId> = cycle.insts(facts).filter(|&it| is_synchronisation(facts, it)).collect();
-        let ends_itself = progress.iter().any(|&inst| is_exit(facts, &cycle, inst));
+        let waits = positions.is_empty() && cycle.insts(facts).any(|inst| pauses(facts, inst));
         let acquires = synchronisation.iter().any(|&inst| facts.behaviour(inst).events.acquires);
 
         let reads = synchronisation.iter().copied().filter(|&inst| reads_atomically(facts, inst));
         let heard = users.flow(reads.collect(), |user| is_inside(user) && is_pure(facts, user), fuel)?;
-        let listens = synchronisation.iter().any(|&inst| locks_or_validates(facts, inst))
+        // An acquire with no atomic to read can only be meant for plain reads.
+        let listens = (acquires && heard.is_empty())
+            || synchronisation.iter().any(|&inst| locks_or_validates(facts, inst))
             || heard.iter().any(|&inst| match body[inst].op {
                 Op::Branch { .. } | Op::Switch { .. } => acquires && !is_exit(facts, &cycle, inst),
                 // Two readings of a version meet.
@@ -60,7 +76,24 @@ impl Activity {
                 }
                 _ => false,
             });
-        Ok(Self { progress, acquires, waits: !synchronisation.is_empty() && !ends_itself, listens, cycle })
+        Ok(Self { progress, positions, acquires, waits, listens, cycle })
+    }
+
+    /// Whether `value` tells how far the loop has come, and nothing else.
+    pub fn is_position(&self, facts: &Facts, value: Value) -> bool {
+        let (mut pending, mut found) = (vec![value], false);
+        for _ in 0..LONGEST_STEP {
+            match pending.pop().map(|value| facts.resolve(value)) {
+                None => return found,
+                Some(Value::Inst(inst)) if self.positions.contains(&inst) => found = true,
+                Some(Value::Inst(inst)) if self.cycle.holds(facts, inst) => match &facts.body()[inst].op {
+                    op if matches!(op, Op::Phi(_)) || !is_pure(facts, inst) => return false,
+                    op => op.for_each_operand(|operand| pending.push(operand)),
+                },
+                Some(_) => {}
+            }
+        }
+        false
     }
 }
 

@@ -6,12 +6,13 @@
 //! | A flag that a loop tests | Keeping a value round a loop, if it is tested other than against the loop's progress |
 //! | A seqlock, a mailbox, a retry | Keeping a value round a loop that [waits or listens](Activity) |
 //! | A snapshot that a flag approves | Keeping a value round a loop that acquires, if it is stored or outlives the loop |
-//! | A double-checked flag, a hazard pointer, Dekker's | Forwarding across synchronisation, to a load that is tested |
-//! | An optimistic read, then a lock | Forwarding from a load across a lock, or across an acquire whose result is tested |
-//! | A request, a reset, a plain version | Removing a store that another thread has reason to look at |
-//! | A heartbeat, a count that is watched | Sinking a store out of a loop that waits, or a store of a constant |
+//! | A double-checked flag, a hazard pointer, a clock | Forwarding across a [pause](pauses), to a load that is tested or set against the first |
+//! | An optimistic read, a count of waiters | Forwarding a loaded value, or a step from one, across a lock or an acquire that is minded |
+//! | A request, a busy mark, a plain version | Removing a store that another thread has reason to look at |
+//! | A heartbeat, a progress report | Sinking a store out of a loop that waits, or a store of a constant or of the loop's position |
 //!
-//! A variable that the loop itself stores on every turn is the loop's own, and the first three rows spare it.
+//! A variable that the loop itself stores on every turn is the loop's own, and the first three rows spare it, unless
+//! it decides when the loop ends.
 
 mod activity;
 mod users;
@@ -28,7 +29,7 @@ use seqopt_kernel::rules::{Fuel, Obstacle};
 use crate::loops::Loops;
 use crate::policy::Objection;
 use crate::span::Span;
-use activity::{Activity, blocks, is_synchronisation, reads_atomically};
+use activity::{Activity, blocks, pauses, reads_atomically};
 use users::{Users, is_pure, is_test};
 
 /// What is known of a function, each part worked out when it is first needed.
@@ -36,7 +37,7 @@ use users::{Users, is_pure, is_test};
 pub struct Survey {
     users: OnceCell<Users>,
     activities: RefCell<FxHashMap<BlockId, Rc<Activity>>>,
-    tests_an_atomic: OnceCell<bool>,
+    fences_listen: OnceCell<bool>,
 }
 
 pub struct Idioms<'a> {
@@ -61,9 +62,7 @@ impl Idioms<'_> {
         for header in self.loops.around(span.stretches[0].block).take_while(|header| entered.contains(header)) {
             let activity = self.activity(header)?;
             let mut inside = span.ends.iter().filter(|&&end| activity.cycle.holds(facts, end));
-            if meets_itself || !inside.all(|&end| self.stores_result(end)) {
-                self.keep_round(load, &activity)?;
-            }
+            self.keep_round(load, &activity, !meets_itself && inside.all(|&end| self.stores_result(end)))?;
             outermost = Some(activity);
         }
         // What the loop does has been judged, and so have its peeled turns.
@@ -71,7 +70,7 @@ impl Idioms<'_> {
         let is_judged = |inst: InstId| {
             outermost.as_ref().is_some_and(|it| it.cycle.holds(facts, inst) || inst.index() >= first_copy)
         };
-        let crossed: Vec<InstId> = self.synchronisation(span).filter(|&inst| !is_judged(inst)).collect();
+        let crossed: Vec<InstId> = self.pauses(span).filter(|&inst| !is_judged(inst)).collect();
         if crossed.is_empty() {
             return Ok(());
         }
@@ -79,10 +78,17 @@ impl Idioms<'_> {
         if outermost.is_none() {
             let is_answer = self.is_returned(load)? && any(loads(), |source| self.is_tested(source))?;
             object_if(is_answer || self.is_tested(load)?, "it may be a second look at a flag")?;
+            object_if(
+                any(loads(), |source| self.differ(source, load))?,
+                "it may be a second reading of a clock or a version",
+            )?;
         }
+        let listens = || any(crossed.iter().copied(), |inst| self.listens(inst));
         if loads().next().is_some() || !span.introduced.is_empty() {
-            let listens = any(crossed.iter().copied(), |inst| self.listens(inst))?;
-            object_if(listens, "it may repeat an optimistic read, after a lock or a wait")?;
+            object_if(listens()?, "it may repeat an optimistic read, after a lock or a wait")?;
+        }
+        if outermost.is_none() && span.ends.iter().any(|&end| self.counts(end, location)) {
+            object_if(listens()?, "it may be a count that other threads change during a wait")?;
         }
         let is_default = span.ends.iter().any(|&end| self.stores_constant(end));
         let waits = crossed.iter().any(|&inst| self.waits_on_semaphore(inst));
@@ -91,14 +97,18 @@ impl Idioms<'_> {
 
     /// For a load that the loop at `header` would no longer make. `is_own` tells whether every turn stores a result there.
     pub fn hoist(&self, load: InstId, location: &Location, header: BlockId, is_own: bool) -> Result<(), Objection> {
-        if is_own || !self.is_shared(location, load) {
+        if !self.is_shared(location, load) {
             return Ok(());
         }
-        self.keep_round(load, &*self.activity(header)?)
+        self.keep_round(load, &*self.activity(header)?, is_own)
     }
 
-    fn keep_round(&self, load: InstId, activity: &Activity) -> Result<(), Objection> {
+    fn keep_round(&self, load: InstId, activity: &Activity, is_own: bool) -> Result<(), Objection> {
         let (facts, cycle) = (self.facts, &activity.cycle);
+        if is_own {
+            let is_budget = activity.positions.contains(&load) && cycle.insts(facts).any(|inst| pauses(facts, inst));
+            return object_if(is_budget, "it may be a budget that another thread cuts short to end its loop");
+        }
         let is_still = |inst| cycle.holds(facts, inst) && is_pure(facts, inst) && !activity.progress.contains(&inst);
         let still = self.users().flow(vec![load], is_still, self.fuel)?;
         object_if(still.iter().any(|&inst| is_test(facts, inst)), "it may be a flag that its loop must see change")?;
@@ -120,8 +130,7 @@ impl Idioms<'_> {
     pub fn dead_store(&self, store: InstId, location: &Location, span: &Span) -> Result<(), Objection> {
         let (facts, body) = (self.facts, self.facts.body());
         let releases = |inst| facts.behaviour(inst).events.releases;
-        let signals: Vec<InstId> =
-            span.insts(body).filter(|&it| is_synchronisation(facts, it) || releases(it)).collect();
+        let signals: Vec<InstId> = span.insts(body).filter(|&it| pauses(facts, it) || releases(it)).collect();
         if signals.is_empty() || !self.is_shared(location, store) {
             return Ok(());
         }
@@ -139,12 +148,20 @@ impl Idioms<'_> {
         };
         let toggles = location.size == Some(1) || is_zero(store) || span.ends.iter().any(|&cover| is_zero(cover));
         object_if(waits && (brackets || toggles), "it may be a request that another thread must see during the wait")?;
+        let undoes = |&cover: &InstId| {
+            let (first, second) = (self.stored(store), self.stored(cover));
+            let are_constants = self.stores_constant(store) && self.stores_constant(cover);
+            let base = |value: Option<Value>| value.map(|value| without_offset(facts, value));
+            let is_state = toggles || signals.iter().any(|&inst| matches!(body[inst].op, Op::Call(_)));
+            first != second && (is_zero(cover) || if are_constants { is_state } else { base(first) == base(second) })
+        };
         let announces = signals.iter().any(|&inst| releases(inst));
-        object_if(announces && brackets, "it may be a version or a mark that tells other threads of work in progress")
+        let marks = (announces && brackets) || span.ends.iter().any(undoes);
+        object_if(marks, "it may be a version or a mark that tells other threads of work in progress")
     }
 
     pub fn redundant_store(&self, store: InstId, location: &Location, span: &Span) -> Result<(), Objection> {
-        let listens = self.is_shared(location, store) && any(self.synchronisation(span), |inst| self.listens(inst))?;
+        let listens = self.is_shared(location, store) && any(self.pauses(span), |inst| self.listens(inst))?;
         object_if(listens, "it may reset a flag that another thread set during a wait")
     }
 
@@ -152,7 +169,10 @@ impl Idioms<'_> {
         if !self.is_shared(location, stores[0]) {
             return Ok(());
         }
-        object_if(self.waits(&*self.activity(header)?)?, "its loop waits, and the thread that ends it may watch this")?;
+        let activity = self.activity(header)?;
+        object_if(self.waits(&activity)?, "its loop waits, and the thread that ends it may watch this")?;
+        let reports = |&store: &InstId| self.stored(store).is_some_and(|value| activity.is_position(self.facts, value));
+        object_if(stores.iter().any(reports), "it may tell another thread how far its loop has come")?;
         object_if(
             stores.iter().all(|&store| self.stores_constant(store)),
             "it may be a flag that another thread awaits",
@@ -180,8 +200,8 @@ impl Idioms<'_> {
         any(headers, |header| Ok(self.activity(header)?.waits))
     }
 
-    fn synchronisation(&self, span: &Span) -> impl Iterator<Item = InstId> {
-        span.insts(self.facts.body()).filter(|&inst| is_synchronisation(self.facts, inst))
+    fn pauses(&self, span: &Span) -> impl Iterator<Item = InstId> {
+        span.insts(self.facts.body()).filter(|&inst| pauses(self.facts, inst))
     }
 
     /// Whether `inst` acquires, and the function minds what it learns there.
@@ -191,12 +211,13 @@ impl Idioms<'_> {
             _ if !facts.behaviour(inst).events.acquires => Ok(false),
             Op::Call(_) => Ok(true),
             Op::Fence { .. } => {
-                if let Some(&known) = self.survey.tests_an_atomic.get() {
+                if let Some(&known) = self.survey.fences_listen.get() {
                     return Ok(known);
                 }
-                let tests =
-                    any(facts.body().insts().filter(|&it| reads_atomically(facts, it)), |it| self.is_minded(it))?;
-                Ok(*self.survey.tests_an_atomic.get_or_init(|| tests))
+                let mut reads = facts.body().insts().filter(|&it| reads_atomically(facts, it)).peekable();
+                // With no atomic to read, it can only be meant for plain reads.
+                let listens = reads.peek().is_none() || any(reads, |it| self.is_minded(it))?;
+                Ok(*self.survey.fences_listen.get_or_init(|| listens))
             }
             _ => self.is_minded(inst),
         }
@@ -215,6 +236,24 @@ impl Idioms<'_> {
 
     fn is_tested(&self, inst: InstId) -> Result<bool, Obstacle> {
         Ok(self.computed_from(inst)?.into_iter().any(|inst| is_test(self.facts, inst)))
+    }
+
+    /// Whether the function takes the difference of two results.
+    fn differ(&self, first: InstId, second: InstId) -> Result<bool, Obstacle> {
+        let subtracts = |&inst: &InstId| {
+            let op = &self.facts.body()[inst].op;
+            matches!(
+                op,
+                Op::Binary { operation: BinaryOp::Sub | BinaryOp::Xor, .. } | Op::Opaque { opcode: "fsub", .. }
+            )
+        };
+        Ok(first != second && self.computed_from(first)?.intersection(&self.computed_from(second)?).any(subtracts))
+    }
+
+    /// Whether `inst` stores what the location held, plus or minus a constant.
+    fn counts(&self, inst: InstId, location: &Location) -> bool {
+        let Some(Value::Inst(base)) = self.stored(inst).map(|it| without_offset(self.facts, it)) else { return false };
+        matches!(self.facts.body()[base].op, Op::Load { access } if self.facts.is_same(location, &access))
     }
 
     fn is_returned(&self, inst: InstId) -> Result<bool, Obstacle> {
@@ -246,6 +285,21 @@ impl Idioms<'_> {
     fn stores_result(&self, inst: InstId) -> bool {
         self.stored(inst).is_some() && !self.stores_constant(inst)
     }
+}
+
+/// What `value` is made from, by adding or setting constant bits.
+fn without_offset(facts: &Facts, mut value: Value) -> Value {
+    const LONGEST_CHAIN: usize = 8;
+    for _ in 0..LONGEST_CHAIN {
+        let Value::Inst(inst) = facts.resolve(value) else { break };
+        use BinaryOp::{Add, And, Or, Sub};
+        let Op::Binary { operation: Add | Sub | Or | And, left, right: Value::Constant(_), .. } = facts.body()[inst].op
+        else {
+            break;
+        };
+        value = left;
+    }
+    facts.resolve(value)
 }
 
 fn any<T>(

@@ -1,0 +1,58 @@
+//! Code whose cost the counts of accesses and registers would misjudge.
+
+use std::iter::successors;
+
+use seqopt_kernel::facts::Facts;
+use seqopt_kernel::ir::*;
+
+use super::pressure::{Pressure, reads};
+use crate::loops::Loops;
+
+/// How many instructions are looked at for one pattern.
+const REACH: usize = 24;
+
+/// The store with which `load` makes one instruction, as `add [x], 1`, on a machine that has such.
+pub fn fused_store(facts: &Facts, pressure: &Pressure, load: InstId) -> Option<InstId> {
+    use BinaryOp::*;
+    let (body, block) = (facts.body(), facts.body().block_of(load)?);
+    let only_user = |inst: InstId| {
+        let later = successors(body.next(inst), |&next| body.next(next)).take(REACH);
+        let mut users = later.filter(|&user| reads(facts, user, Value::Inst(inst)));
+        users.next().filter(|_| users.next().is_none() && !pressure.is_live_out(block, Value::Inst(inst)))
+    };
+    let operation = only_user(load)
+        .filter(|&it| matches!(body[it].op, Op::Binary { operation: Add | Sub | And | Or | Xor, .. }))?;
+    let location = facts.location(load)?;
+    only_user(operation)
+        .filter(|&it| matches!(body[it].op, Op::Store { access, .. } if facts.is_same(&location, &access)))
+}
+
+/// Whether `block` ends by testing an element of the loop at `header` for equality. A probe of a hash table, or a walk
+/// along a list or a word, that leaves by such a test often does so in its first turn.
+pub fn tests_an_element(facts: &Facts, loops: &Loops, header: BlockId, block: BlockId) -> bool {
+    let body = facts.body();
+    let varies = |value| matches!(value, Value::Inst(inst) if body.block_of(inst).is_some_and(|it| loops.around(it).any(|it| it == header)));
+    // Each value, with whether an equality lies between it and the branch.
+    let mut pending = match body.last(block).map(|last| &body[last].op) {
+        Some(&Op::Branch { condition }) => vec![(condition, false)],
+        Some(&Op::Switch { value, .. }) => vec![(value, true)],
+        _ => Vec::new(),
+    };
+    for _ in 0..REACH {
+        let Some((value, is_equated)) = pending.pop() else { break };
+        let Value::Inst(inst) = facts.resolve(value) else { continue };
+        match &body[inst].op {
+            Op::Load { access } if is_equated && facts.address(access.pointer).root.values().any(varies) => {
+                return true;
+            }
+            &Op::Compare { predicate: Predicate::Eq | Predicate::Ne, left, right, .. } => {
+                pending.extend([(left, true), (right, true)])
+            }
+            op @ (Op::Binary { .. } | Op::Cast { .. } | Op::Select { .. } | Op::Freeze(_)) => {
+                op.for_each_operand(|operand| pending.push((operand, is_equated)))
+            }
+            _ => {}
+        }
+    }
+    false
+}
