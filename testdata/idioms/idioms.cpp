@@ -95,6 +95,16 @@ IDIOM(Waiters, s.work++; SYNC; s.work--; return 0;, SYNC; return s.work;)
 IDIOM(Progress,
       ROLLED for (long i = 0; i < 9 && !LOAD(s.stop, ACQUIRE); i++) s.work = i; return 0;,
       SYNC; SYNC; return s.work;)
+IDIOM(FinalProgress,
+      ROLLED for (long i = 0; i < 9 && !LOAD(s.stop, ACQUIRE); i++) s.work = i; s.work = 9; return 0;,
+      SYNC; SYNC; return s.work;)
+IDIOM(State,
+      s.work = 1; ROLLED for (int i = 0; i < 4 && !LOAD(s.stop, ACQUIRE); i++) s.other = i; s.work = 2; return 0;,
+      SYNC; return s.work;)
+IDIOM(RaisedAgain, s.plain = 1; SYNC; s.plain = 1; return 0;, s.plain = 0; SYNC; SYNC; return s.plain;)
+IDIOM(Watchdog,
+      long alarms = 0; while (!LOAD(s.stop, RELAXED)) { SYNC; alarms += ++s.work > 2; } return alarms;,
+      ROLLED for (int i = 0; i < 4; i++) { s.work = 0; FENCE(SEQ_CST); } STORE(s.stop, 1, RELAXED); return 0;)
 IDIOM(Budget, long turns = 0; for (s.work = 40; --s.work > 0; turns++) SYNC; return turns;, SYNC; SYNC; s.work = 0; return 0;)
 
 template <class T, class... Ways> struct Product {
@@ -112,7 +122,7 @@ template <class T> void run(const char *type) {
           SpinLock>::
       template run<StopFlag, FlagJustCleared, FlagInCountedLoop, PauseFlag, AwaitedChange, DoubleCheck, OptimisticRead,
                    HazardPointer, SplitterLock, SeqlockReader, PlainVersion, Request, Heartbeat, Retry, SampleUntilStop,
-                   Clock, BusyMark, RunningMark, Waiters, Progress, Budget>(type);
+                   Clock, BusyMark, RunningMark, Waiters, Progress, FinalProgress, State, RaisedAgain, Watchdog, Budget>(type);
 }
 
 int main() { run<bool>("bool"), run<long>("long"); }

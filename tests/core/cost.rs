@@ -110,6 +110,7 @@ fn a_loop_is_left_alone_if_the_gain_is_a_guess() {
         ("job->count++; if (data[i] == 7) break;", "its loop searches"),
         ("if (data[i] < 0) job->count *= 3;", "not every turn"),
         ("job->count *= 3; if (data[i] < 0) report();", "seldom loses the value"),
+        ("job->count *= 3; if (!(data[i] & 0xf0)) report();", "seldom loses the value"),
     ] {
         let (is_edited, remarks) = edits_loop(ARMV8, turn);
         assert!(!is_edited && remarks.contains(reason), "{turn}: {remarks}");

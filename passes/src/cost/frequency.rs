@@ -5,7 +5,7 @@ use seqopt_kernel::check::Originals;
 use seqopt_kernel::facts::Facts;
 use seqopt_kernel::ir::*;
 
-use super::patterns::tests_an_element;
+use super::patterns::{is_counter, tests_an_element};
 use crate::loops::Loops;
 
 /// The turns of a loop about which nothing is known.
@@ -139,13 +139,16 @@ impl Estimator<'_> {
         })
     }
 
-    /// `i % 1024 == 0` holds once in 1,024 times.
+    /// `i % 1024 == 0` holds once in 1,024 times, if `i` counts. Of other bits nothing is known.
     fn periodic(&self, block: BlockId) -> Option<Vec<f32>> {
         let (facts, body) = (self.facts, self.facts.body());
         let op = |value| if let Value::Inst(inst) = facts.resolve(value) { Some(&body[inst].op) } else { None };
         let Op::Branch { condition } = body[body.last(block)?].op else { return None };
-        let &Op::Compare { predicate, left, .. } = op(condition)? else { return None };
-        let &Op::Binary { operation, right, .. } = op(left)? else { return None };
+        let &Op::Compare { predicate, left, right: Value::Constant(_), .. } = op(condition)? else { return None };
+        let &Op::Binary { operation, left, right, .. } = op(left)? else { return None };
+        if !is_counter(facts, self.loops, left) {
+            return None;
+        }
         let period = match (operation, facts.module.unsigned(right)?) {
             (BinaryOp::And, mask) => 2u128.saturating_pow(mask.count_ones()),
             (BinaryOp::URem | BinaryOp::SRem, period) => period,

@@ -27,6 +27,24 @@ pub fn fused_store(facts: &Facts, pressure: &Pressure, load: InstId) -> Option<I
         .filter(|&it| matches!(body[it].op, Op::Store { access, .. } if facts.is_same(&location, &access)))
 }
 
+/// Whether `value` is a loop's counter, give or take a constant.
+pub fn is_counter(facts: &Facts, loops: &Loops, value: Value) -> bool {
+    let body = facts.body();
+    let origin = |value| {
+        let inst = |value| if let Value::Inst(inst) = facts.resolve(value) { Some(inst) } else { None };
+        let before = |&later: &InstId| match body[later].op {
+            Op::Cast { value, .. } => inst(value),
+            Op::Binary { operation: BinaryOp::Add | BinaryOp::Or, left, right: Value::Constant(_), .. } => inst(left),
+            _ => None,
+        };
+        successors(inst(value), before).take(REACH).last()
+    };
+    origin(value).is_some_and(|phi| {
+        body.block_of(phi).is_some_and(|block| loops.is_header(block))
+            && matches!(&body[phi].op, Op::Phi(incoming) if incoming.iter().any(|&(_, next)| origin(next) == Some(phi)))
+    })
+}
+
 /// Whether `block` ends by testing an element of the loop at `header` for equality. A probe of a hash table, or a walk
 /// along a list or a word, that leaves by such a test often does so in its first turn.
 pub fn tests_an_element(facts: &Facts, loops: &Loops, header: BlockId, block: BlockId) -> bool {
