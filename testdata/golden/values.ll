@@ -1,5 +1,5 @@
 ; Which part of a value is forwarded, and which never is.
-; options: --target none --passes slf,llf,dse,licm
+; options: --target none --passes slf,llf,dse,licm --racy-idioms ignore
 target triple = "aarch64-unknown-linux-gnu"
 
 @flag = global i32 0

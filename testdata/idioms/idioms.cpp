@@ -101,7 +101,7 @@ IDIOM(FinalProgress,
 IDIOM(State,
       s.work = 1; ROLLED for (int i = 0; i < 4 && !LOAD(s.stop, ACQUIRE); i++) s.other = i; s.work = 2; return 0;,
       SYNC; return s.work;)
-IDIOM(RaisedAgain, s.plain = 1; SYNC; s.plain = 1; return 0;, s.plain = 0; SYNC; SYNC; return s.plain;)
+IDIOM(RaisedAgain, s.plain = 1; SYNC; s.plain = 1; return 0;, s.plain = 0; SYNC; SYNC; return s.plain ? 5 : 7;)
 IDIOM(Watchdog,
       long alarms = 0; while (!LOAD(s.stop, RELAXED)) { SYNC; alarms += ++s.work > 2; } return alarms;,
       ROLLED for (int i = 0; i < 4; i++) { s.work = 0; FENCE(SEQ_CST); } STORE(s.stop, 1, RELAXED); return 0;)
