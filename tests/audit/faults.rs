@@ -6,9 +6,10 @@ const FOR_ARM: &str = "--target=aarch64-linux-gnu -march=armv8.1-a -O2 -g";
 const FOR_POWER: &str = "--target=powerpc64le-linux-gnu -O2";
 
 /// The file, clang's flags, lowering's target, and what is found before lowering.
-const FAULTS: [(&str, &str, &str, &[&str]); 13] = [
+const FAULTS: [(&str, &str, &str, &[&str]); 14] = [
     ("pairing.c", FOR_ARM, "armv8", &["receive moved", "hand_over moved", "take moved"]),
     ("pairing-one-pointer.c", FOR_ARM, "armv8", &["store moved"]),
+    ("pairing-narrowed.c", FOR_ARM, "armv8", &["take moved"]),
     ("forwarding.c", FOR_ARM, "armv8", &["ask moved"]),
     ("wide-seq-cst.ll", "", "armv8", &["side unenforced"]),
     ("failed-exchange.c", FOR_POWER, "power", &["announce_and_look unenforced"]),
@@ -63,7 +64,7 @@ fn a_load_may_leave_a_loop_only_if_no_one_else_may_write_there() {
 
 #[test]
 fn without_the_pass_that_pairs_nothing_is_found() {
-    for file in ["pairing.c", "pairing-one-pointer.c", "forwarding.c"] {
+    for file in ["pairing.c", "pairing-one-pointer.c", "pairing-narrowed.c", "forwarding.c"] {
         assert_clean(&report(&folder_with(file, FOR_ARM), "in.ll -- -aarch64-enable-ldst-opt=false"), file);
     }
 }

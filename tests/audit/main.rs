@@ -9,5 +9,6 @@ mod episodes;
 mod faults;
 mod in_order;
 mod job;
+mod right_code;
 mod support;
 mod variety;

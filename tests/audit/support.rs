@@ -20,7 +20,7 @@ pub fn folder_with(file: &str, flags: &str) -> Workdir {
     let folder = Workdir::with_input("");
     let line = match file.ends_with(".ll") {
         true => format!("cp '{DATA}/{file}' in.ll"),
-        false => format!("cp '{DATA}/{file}' . && clang-22 -w {flags} -S -emit-llvm {file} -o in.ll"),
+        false => format!("cp '{DATA}/{file}' . && clang-22 -w {flags} -S -emit-llvm *.c* -o in.ll"),
     };
     succeed(&folder, &line);
     folder

@@ -9,6 +9,7 @@
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
+#include "llvm/IR/ValueHandle.h"
 
 using namespace llvm;
 
@@ -25,6 +26,8 @@ struct Atomic {
 struct Numbered {
   unsigned Index = 0, Instructions = 0;
   std::vector<Atomic> Atomics;
+  // Each plain load and store, with its pointer.
+  std::vector<std::pair<unsigned, WeakVH>> Accesses;
 };
 DenseMap<const Value *, Numbered> Functions;
 DenseMap<const Metadata *, unsigned> NumberOfScope;
@@ -71,6 +74,8 @@ struct Marker : ModulePass {
       } else if (I.mayReadOrWriteMemory()) {
         MDNode *Old = I.getMetadata(LLVMContext::MD_alias_scope);
         I.setMetadata(LLVMContext::MD_alias_scope, MDNode::concatenate(Old, scope(F.getContext(), Number)));
+        if (Value *Pointer = getLoadStorePointerOperand(&I))
+          Functions[&F].Accesses.emplace_back(Number, Pointer);
       }
       I.setDebugLoc(DILocation::get(F.getContext(), FirstLine + First, Number - First + 1, Place));
       ++Number;

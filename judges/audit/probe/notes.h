@@ -40,6 +40,10 @@ struct Annotator : AsmPrinterHandler {
   // The same by their marks, and the atomics whose marks none of it has.
   DenseMap<unsigned, SmallVector<const Instruction *, 1>> Marked;
   std::vector<Atomic> Lost;
+  // The plain accesses whose marks none of it has, by their pointers.
+  DenseMap<const Value *, SmallVector<unsigned, 1>> Replaced;
+  // The pointers that the stack protector uses. Its accesses take the location of whatever is next to them.
+  SmallPtrSet<const Value *, 4> Canaries;
   // The sets of registers that this function's calls preserve, in the order of their numbers.
   SmallVector<const uint32_t *> Masks;
   SmallString<256> Note;
@@ -79,6 +83,7 @@ struct Annotator : AsmPrinterHandler {
     Users.clear();
     Marked.clear();
     Lost.clear();
+    Replaced.clear();
     Masks.clear();
     for (const Instruction &I : instructions(F)) {
       if (auto Mark = markOf(I.getDebugLoc()))
@@ -87,12 +92,34 @@ struct Annotator : AsmPrinterHandler {
         if (accesses(I, Operand))
           Users[Operand].push_back(&I);
     }
-    if (auto Known = Functions.find(&F); Known != Functions.end())
-      copy_if(Known->second.Atomics, std::back_inserter(Lost), [&](Atomic It) { return !Marked.contains(It.Number); });
+    auto Known = Functions.find(&F);
+    if (Known == Functions.end())
+      return;
+    copy_if(Known->second.Atomics, std::back_inserter(Lost), [&](Atomic It) { return !Marked.contains(It.Number); });
+    for (const auto &[Number, Pointer] : Known->second.Accesses)
+      if (Pointer && !Marked.contains(Number))
+        Replaced[Pointer].push_back(Number);
+  }
+
+  // The slot, and what is stored in it or compared with it.
+  void findCanaries(const MachineFunction &MF) {
+    Canaries.clear();
+    const MachineFrameInfo &Frame = MF.getFrameInfo();
+    const Value *Slot = Frame.hasStackProtectorIndex() ? Frame.getObjectAllocation(Frame.getStackProtectorIndex()) : nullptr;
+    if (!Slot)
+      return;
+    Canaries.insert(Slot);
+    for (StringRef Name : {"__stack_chk_guard", "__security_cookie"})
+      Canaries.insert(MF.getFunction().getParent()->getNamedValue(Name));
+    for (const User *Access : Slot->users())
+      for (const Value *Operand : (Access->hasOneUse() ? *Access->user_begin() : Access)->operand_values())
+        if (auto *Guard = dyn_cast<LoadInst>(Operand))
+          Canaries.insert(Guard->getPointerOperand());
   }
 
   void beginFunction(const MachineFunction *MF) override {
     survey(MF->getFunction());
+    findCanaries(*MF);
     Out << ";function";
     symbol(&MF->getFunction());
     if (auto Known = Functions.find(&MF->getFunction()); Known != Functions.end())
@@ -217,8 +244,20 @@ struct Annotator : AsmPrinterHandler {
       else if (auto Mark = markOf(Variable->getDebugLoc()); Mark && IsAlone)
         Out << " variable=" << *Mark;
     } else if (!HasScope && Memory.getValue()) {
-      candidates(Memory, MI);
+      if (Canaries.contains(Memory.getValue()))
+        Out << " internal";
+      else
+        candidates(Memory, MI);
+    } else if (!HasScope && !Memory.isAtomic() && choosesLane(MI)) {
+      Out << " internal";
     }
+  }
+
+  // A vector goes through the stack when its lane is not known until run time.
+  bool choosesLane(const MachineInstr &MI) const {
+    std::optional<unsigned> At = markOf(MI.getDebugLoc());
+    auto Own = At ? Marked.find(*At) : Marked.end();
+    return Own != Marked.end() && all_of(Own->second, IsaPred<ExtractElementInst, InsertElementInst>);
   }
 
   // The IR accesses that a record without a scope may stand for, by its pointer.
@@ -242,6 +281,9 @@ struct Annotator : AsmPrinterHandler {
           return;
         }
       }
+    if (!Memory.isAtomic())
+      for (unsigned Number : Replaced.lookup(Memory.getValue()))
+        Out << " maybe=" << Number;
     auto Known = Users.find(Memory.getValue());
     if (Known == Users.end())
       return;

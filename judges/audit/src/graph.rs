@@ -19,7 +19,7 @@ impl Direction {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Graph {
     pub entry: usize,
     /// Follows every return.

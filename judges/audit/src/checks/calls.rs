@@ -1,10 +1,10 @@
 //! What `--in-order` needs to know across calls, all of it from the machine code.
 
-use super::obligation::{Beside, Counterpart, Duty, Outcomes, Reach};
+use super::obligation::{Beside, Duty};
 use super::search::{Span, Walk};
 use super::summaries::{Summary, UNKNOWN};
 use super::{Program, Spot};
-use crate::isa::{Meaning, Side};
+use crate::isa::Meaning;
 use crate::source::Function;
 
 impl Program<'_> {
@@ -56,17 +56,9 @@ impl Program<'_> {
 
     fn grow_summary(&mut self, function: usize) -> bool {
         let (old, flow) = (self.calls.summaries[function], &self.code(function).flow);
-        let duty = Duty {
-            beside: Beside::Around,
-            earlier: Side::Read,
-            later: Side::Write,
-            counterpart: Counterpart::Any,
-            reach: Reach::Body,
-            when: Outcomes::BOTH,
-            explanation: "",
-        };
+        let after_load = Duty::LOADS_BEFORE_WRITES;
+        let duty = Duty { beside: Beside::Around, ..after_load };
         let from = |node| Walk { program: self, duty: &duty, spot: Spot { function, node }, mark: None };
-        let after_load = Duty { beside: Beside::Before, ..duty };
         let new = Summary {
             is_open: old.is_open || from(flow.entry).after(Span::Only(&|spot| spot.node == flow.exit)).is_some(),
             ends_with_load: old.ends_with_load || Walk { duty: &after_load, ..from(flow.exit) }.before().is_some(),

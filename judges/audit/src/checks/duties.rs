@@ -185,6 +185,11 @@ impl Subject<'_> {
 
     /// Reports that `node` does not meet the duty, if so. An access of which the notes say nothing may be private.
     fn hold_to(&self, node: usize, mark: usize, duty: &Duty, judgement: &mut Judgement) {
+        /// Each may have a path as long as the function, and the verdict is settled.
+        const MOST_BREACHES: usize = 200;
+        if judgement.breaches.len() >= MOST_BREACHES {
+            return;
+        }
         let Some(breach) = self.neglect(node, mark, duty) else { return };
         let is_untraced = |party: &Party| {
             let node = party.node.map(|node| &self.program.code(party.function).nodes[node]);

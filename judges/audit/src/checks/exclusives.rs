@@ -141,7 +141,13 @@ impl Pair<'_> {
                 .any(|it| it.mnemonic == "cmp" && (it.operand(0), it.operand(1)) == (read, written))
         };
         let is_equal = if_equal && !self.follows_mismatch(path) && halves.iter().all(is_compared);
-        let nodes = || between.iter().map(|&it| &self.code.nodes[it]);
+        // Speculative load hardening masks each value with a register that is all ones on the right path.
+        let is_hardened = self.instructions(between).any(|it| it.mnemonic == "csdb");
+        let is_mask = |node: &Node| {
+            let it = Instruction::new(node.text, "");
+            is_hardened && it.mnemonic == "and" && it.operand(0) == it.operand(1) && it.operand(2) == "x16"
+        };
+        let nodes = || between.iter().map(|&it| &self.code.nodes[it]).filter(|it| !is_mask(it));
         let is_same = halves.iter().all(|(read, written)| read == written) && !nodes().any(|it| it.overwrites(node(0)));
         let copies = |it: &Node| {
             matches!(it.meaning, Meaning::Access(_)) || Instruction::new(it.text, "").is_among("mov mr fmov csel isel*")

@@ -13,6 +13,8 @@ mod summaries;
 mod traversal;
 mod wholeness;
 
+use std::cell::OnceCell;
+
 use crate::code::{Code, Node};
 use crate::report::Fault;
 use crate::source::Flow;
@@ -23,6 +25,8 @@ pub struct Program<'a> {
     pub result_registers: &'a str,
     pub in_order: bool,
     calls: summaries::Calls,
+    /// For each function and node, whether a load that later writes need not wait for may come to it.
+    loose_loads: Vec<OnceCell<Vec<bool>>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,7 +71,8 @@ struct Subject<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(functions: Vec<Option<Code<'a>>>, result_registers: &'a str, in_order: bool) -> Self {
-        Self { functions, result_registers, in_order, calls: summaries::Calls::default() }
+        let loose_loads = vec![OnceCell::new(); functions.len()];
+        Self { functions, result_registers, in_order, calls: summaries::Calls::default(), loose_loads }
     }
 
     pub fn code(&self, function: usize) -> &Code<'a> {

@@ -14,6 +14,19 @@ pub struct Duty {
     pub explanation: &'static str,
 }
 
+impl Duty {
+    /// What `--in-order` asks of a write, within one function.
+    pub const LOADS_BEFORE_WRITES: Self = Self {
+        beside: Beside::Before,
+        earlier: Side::Read,
+        later: Side::Write,
+        counterpart: Counterpart::Any,
+        reach: Reach::Body,
+        when: Outcomes::BOTH,
+        explanation: "",
+    };
+}
+
 /// The outcomes of a compare-exchange that something applies to. For all else the two are the same.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Outcomes {

@@ -12,6 +12,8 @@
 //!
 //! Dependencies do not pass other threads' writes on, so they cannot serve a release or a fence.
 
+use std::cell::RefCell;
+
 use rustc_hash::FxHashSet;
 
 use super::dependencies::Dependents;
@@ -57,6 +59,41 @@ impl Program<'_> {
         path.or_else(|| {
             Some(unordered_round(code, spot.node, mark, duty)?.into_iter().map(|node| Spot { node, ..spot }).collect())
         })
+    }
+
+    /// Whether a load may come to `spot` with nothing yet to hold later writes back. A search backwards ends where none
+    /// can, which keeps a long run of writes with no barrier from taking quadratic time.
+    fn may_have_loose_load(&self, spot: Spot) -> bool {
+        self.loose_loads[spot.function].get_or_init(|| self.reach_of_loads(spot.function))[spot.node]
+    }
+
+    fn reach_of_loads(&self, function: usize) -> Vec<bool> {
+        /// A load that goes further is taken to go as far as the next barrier.
+        const MOST_STEPS: usize = 128;
+        let (code, duty) = (self.code(function), Duty::LOADS_BEFORE_WRITES);
+        let (mut is_reached, mut unbounded) = (vec![false; code.nodes.len()], vec![code.flow.entry]);
+        let acquires = |node: &Node| node.access().is_some_and(|access| access.acquire != Acquire::No);
+        for (index, node) in code.live_nodes().filter(|(_, node)| node.reads && !acquires(node)) {
+            let passed = RefCell::new(Vec::new());
+            let is_too_far = |spot: Spot| {
+                passed.borrow_mut().push(spot.node);
+                passed.borrow().len() > MOST_STEPS
+            };
+            let walk = Walk { program: self, duty: &duty, spot: Spot { function, node: index }, mark: None };
+            if node.access().is_none() || walk.after(Span::Only(&is_too_far)).is_some() {
+                unbounded.push(index);
+            }
+            passed.into_inner().into_iter().for_each(|node| is_reached[node] = true);
+        }
+        let mut is_passed = vec![false; code.nodes.len()];
+        while let Some(node) = unbounded.pop() {
+            for &next in code.flow.next(node, Forward) {
+                is_reached[next] = true;
+                let is_open = !code.nodes[next].orders().has(Side::Read, Side::Write);
+                unbounded.extend((is_open && !std::mem::replace(&mut is_passed[next], true)).then_some(next));
+            }
+        }
+        is_reached
     }
 
     /// Whether, on some path, a barrier that was made for `mark` stands next to `spot` and meets the duty.
@@ -146,26 +183,16 @@ impl Walk<'_> {
 
     pub fn before(&self) -> Option<Vec<Spot>> {
         let (program, duty) = (self.program, self.duty);
-        let (mut loads, mut functions) = (Vec::new(), FxHashSet::default());
-        let certain = self.back_to(|spot| {
-            functions.insert(spot.function);
-            let may_have_dependents = duty.reach != Reach::Function && program.node(spot).access().is_some();
-            let counts = self.counts(spot, Backward);
-            loads.extend((counts && may_have_dependents).then_some(spot));
-            counts && !may_have_dependents
-        });
-        functions.insert(self.spot.function);
-        let is_goal = |spot: Spot| {
-            spot == self.spot
-                || program
-                    .node(spot)
-                    .callee
-                    .is_some_and(|it| functions.contains(&it) && program.calls.sites(it).is_some())
-        };
         let body = Duty { reach: Reach::Body, ..*duty };
-        let is_free =
-            |&load: &Spot| Walk { program, duty: &body, spot: load, mark: None }.after(Span::Only(&is_goal)).is_some();
-        loads.into_iter().find(is_free).and_then(|load| self.back_to(|spot| spot == load)).or(certain)
+        let mut functions = FxHashSet::from_iter([self.spot.function]);
+        self.back_to(|spot| {
+            functions.insert(spot.function);
+            let leads_here = |callee: usize| functions.contains(&callee) && program.calls.sites(callee).is_some();
+            let is_goal = |spot: Spot| spot == self.spot || program.node(spot).callee.is_some_and(leads_here);
+            let may_have_dependents = duty.reach != Reach::Function && program.node(spot).access().is_some();
+            let is_free = || Walk { program, duty: &body, spot, mark: None }.after(Span::Only(&is_goal)).is_some();
+            self.counts(spot, Backward) && (!may_have_dependents || is_free())
+        })
     }
 
     fn back_to(&self, mut is_wanted: impl FnMut(Spot) -> bool) -> Option<Vec<Spot>> {
@@ -184,6 +211,7 @@ impl Walk<'_> {
                 () if node.orders().has(self.duty.earlier, self.duty.later) || waits => Progress::Stop,
                 () if is_wanted(spot) => Progress::Found,
                 () if self.separates(node) => Progress::Stop,
+                () if self.duty.reach == Reach::Module && !self.program.may_have_loose_load(spot) => Progress::Stop,
                 () => Progress::Go,
             }
         })

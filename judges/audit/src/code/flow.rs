@@ -98,14 +98,17 @@ impl<'a> Builder<'a> {
 
     fn decode(&mut self, line: &Line<'a>, text: &'a Text<'a>) -> Node<'a> {
         let previous = self.nodes.last().map_or("", |node| node.text);
+        let origin = line.origin.map(|origin| &text.origins[origin]);
+        // XRay's sled starts with a jump over its own padding, which is spelled as data.
+        let is_sled = origin.is_some_and(|origin| origin.opcode.starts_with("PATCHABLE_")) && line.facts.is_none();
         let decode = |facts| self.listing.architecture.decode(line.text, facts, previous, self.text.has_wide_atomics);
-        let meaning = line.facts.and_then(decode).unwrap_or_else(|| {
+        let meaning = line.facts.and_then(decode).or(is_sled.then_some(Meaning::Compute)).unwrap_or_else(|| {
             self.doubt
                 .get_or_insert_with(|| format!("it has an unknown instruction: {}", line.text.replace('\t', " ")));
             // Then no finding rests on what it does.
             Meaning::Barrier(Orders::ALL)
         });
-        Node::new(line.text, line.facts.unwrap_or_default(), line.origin.map(|origin| &text.origins[origin]), meaning)
+        Node::new(line.text, line.facts.unwrap_or_default(), origin, meaning)
     }
 
     /// The straight code that LLVM's outliner moved into a function of its own.
@@ -144,6 +147,8 @@ impl<'a> Builder<'a> {
             let goto =
                 (start..end).rfind(|&node| self.nodes[node].origin.is_some_and(|it| it.opcode == "INLINEASM_BR"));
             edges.extend(starts_of(&block.gotos).into_iter().filter_map(|label| Some((goto?, label))));
+            // A branch to the end of a block that has no way on, as before `unreachable`, does not enter the next one.
+            let runs_off = |target: usize| (end..=end + 1).contains(&target) && !successors.contains(&end);
             for node in start..end {
                 let goes_on = match (self.returns.get(&node), self.nodes[node].meaning) {
                     (None, Meaning::Call) if self.nodes[node].origin.is_some_and(Origin::leaves_funclet) => {
@@ -156,6 +161,7 @@ impl<'a> Builder<'a> {
                     }
                     (None, Meaning::Branch { conditional }) => {
                         match self.target(node) {
+                            Some(target) if self.is_assembly(node) && runs_off(target) => {}
                             Some(target) => edges.push((node, target)),
                             None if !conditional && !self.is_assembly(node) => {
                                 edges.extend(successors.iter().map(|&successor| (node, successor)));

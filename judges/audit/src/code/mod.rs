@@ -6,7 +6,7 @@ mod roles;
 use smallvec::SmallVec;
 
 use crate::graph::Graph;
-use crate::isa::{Access, Acquire, Architecture, Form, Meaning, Orders, Side};
+use crate::isa::{Access, Acquire, Architecture, Form, Meaning, Orders, Side, runtime};
 use crate::listing::{Listing, Origin, Text, registers};
 use crate::source::{Event, Function, Kind};
 
@@ -133,6 +133,11 @@ impl<'a> Node<'a> {
         self.marks().any(|it| it == mark)
     }
 
+    /// Whether LLVM records that it goes through the pointer that the event has in the IR.
+    pub fn has_pointer_of(&self, mark: usize) -> bool {
+        self.origin.is_some_and(|origin| origin.memory.iter().any(|operand| operand.maybe.contains(&mark)))
+    }
+
     pub fn is_surely(&self, mark: usize) -> bool {
         self.roles.iter().any(|role| role.only() == Some(mark))
     }
@@ -174,8 +179,11 @@ impl<'a> Code<'a> {
             // A routine of unknown meaning, or a call through the value that is loaded.
             Meaning::Call => node.origin.is_some_and(|origin| {
                 let is_made_up = origin.calls && origin.callee_index.is_none() && !origin.callee.is_empty();
-                is_made_up && node.is_shared() && origin.at.is_none_or(|at| at == mark)
-                    || origin.memory.iter().any(|operand| operand.maybe.contains(&mark))
+                is_made_up
+                    && node.is_shared()
+                    && !runtime::is_plain(origin.callee)
+                    && origin.at.is_none_or(|at| at == mark)
+                    || node.has_pointer_of(mark)
             }),
             _ => false,
         }

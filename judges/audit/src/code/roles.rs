@@ -7,6 +7,8 @@
 //! | the IR pointer in LLVM's record of the access | all but expansion | the accesses through that pointer |
 //! | none | | every event that has no other instruction |
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
@@ -285,9 +287,24 @@ fn adopt_orphans(code: &mut Code, nameless: &[usize]) {
                 event.explains(access.reads, access.writes)
             }
         };
-        let marks: Marks = orphans.iter().copied().filter(|&mark| fits(code.event(mark))).collect();
+        let mut marks: Marks = orphans.iter().copied().filter(|&mark| fits(code.event(mark))).collect();
+        if let Some(span) = span_of_folded_load(code, index).filter(|span| marks.iter().any(|mark| span.contains(mark)))
+        {
+            marks.retain(|mark| span.contains(mark));
+        }
         code.nodes[index].roles.extend((!marks.is_empty()).then(|| guess(marks)));
     }
+}
+
+/// Without optimisation, Power folds a load into the extension after it, and keeps neither its location nor its record.
+/// Gives the marks between those of its neighbours.
+fn span_of_folded_load(code: &Code, index: usize) -> Option<Range<usize>> {
+    let node = &code.nodes[index];
+    node.origin
+        .filter(|origin| code.architecture == Architecture::Power && origin.memory.is_empty() && !node.writes)?;
+    let neighbour = |direction| code.flow.line(index, direction).find_map(|it| code.nodes[it].at());
+    let next = neighbour(Direction::Forward)?;
+    Some(neighbour(Direction::Backward).filter(|&it| it < next).unwrap_or(code.event(next).block)..next)
 }
 
 /// Such as the first load of a compare-exchange loop, and the buffers of a library call.

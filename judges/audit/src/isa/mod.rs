@@ -210,8 +210,10 @@ impl Architecture {
     /// Whether an access is to a table of addresses or constants that the linker fills, or to x86's thread header.
     pub fn reads_table(self, text: &str) -> bool {
         let has = |parts: &[&str]| parts.iter().any(|part| text.contains(part));
-        has(&[":got", "@got", "@GOT", "@TLVP", ":tlsdesc", ".LCPI", ".LJTI", "fs:[0]", "fs:[40]"])
-            || self == Self::Power && has(&[" .LC"]) && has(&["@toc"])
+        has(&[
+            ":got", "@got", "@GOT", "@TLVP", ":tlsdesc", "LCPI", "lCPI", "LJTI", ".refptr.", "__imp_", "__real@",
+            "mm@", "fs:[0]", "fs:[40]",
+        ]) || self == Self::Power && has(&[" .LC"]) && has(&["@toc"])
     }
 
     /// Whether an access goes by the stack pointer.

@@ -32,6 +32,13 @@ pub fn is_arithmetic(name: &str) -> bool {
     name.strip_prefix("__").map_or_else(|| starts_with_one(name, LIBM), |rest| starts_with_one(rest, SUPPORT))
 }
 
+/// Whether a routine that the code generator calls of its own accord is known to stand for no atomic access.
+pub fn is_plain(name: &str) -> bool {
+    const NAMES: &str = "_Unwind_Resume __stack_chk_fail __security_check_cookie __tls_get_addr __emutls_get_address \
+        __chkstk ___chkstk_ms memcpy memmove memset memcmp bcmp bzero";
+    NAMES.split(' ').any(|it| it == name)
+}
+
 /// A function of libatomic. Its last argument is the order, or the last two for a compare-exchange.
 #[derive(Clone, Copy)]
 pub struct Library {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use seqopt_llvm::raw;
 
 use super::Event;
-use crate::graph::Direction::Forward;
+use crate::graph::Direction::{Backward, Forward};
 use crate::graph::Graph;
 
 /// The code generator may drop a branch that a constant decides, or keep it.
@@ -34,23 +34,39 @@ impl Flow {
 
 /// `starts` has each block's first mark.
 pub fn build(events: &[Event], starts: &FxHashMap<LLVMBasicBlockRef, usize>) -> Flow {
+    /// Ruling an edge out may make a phi constant, and so decide another branch.
+    const MOST_ROUNDS: usize = 8;
     let (entry, exit) = (events.len(), events.len() + 1);
-    let (mut edges, mut ruled_out) = (vec![(entry, 0)], Vec::new());
-    for (mark, event) in events.iter().enumerate() {
-        if events.get(mark + 1).is_some_and(|next| next.block == event.block) {
-            edges.push((mark, mark + 1));
-        } else if unsafe { LLVMGetInstructionOpcode(event.instruction) } == LLVMRet {
-            edges.push((mark, exit));
-        } else {
-            let taken = constant_choice(event.instruction);
-            for (index, target) in (0..).zip(raw::targets(event.instruction)) {
-                let list = if taken.is_none_or(|it| it == index) { &mut edges } else { &mut ruled_out };
-                list.push((mark, starts[&target]));
+    let is_last = |&mark: &usize| events.get(mark + 1).is_none_or(|next| next.block != events[mark].block);
+    let ends: FxHashMap<_, _> = (0..events.len()).filter(is_last).map(|mark| (events[mark].block, mark)).collect();
+    let graph = |choices: &FxHashMap<usize, u32>| {
+        let mut edges = vec![(entry, 0)];
+        for (mark, event) in events.iter().enumerate() {
+            if !is_last(&mark) {
+                edges.push((mark, mark + 1));
+            } else if unsafe { LLVMGetInstructionOpcode(event.instruction) } == LLVMRet {
+                edges.push((mark, exit));
+            } else {
+                let targets = (0..).zip(raw::targets(event.instruction));
+                let taken = targets.filter(|(index, _)| choices.get(&mark).is_none_or(|choice| choice == index));
+                edges.extend(taken.map(|(_, target)| (mark, starts[&target])));
             }
         }
+        Graph::new(exit + 1, entry, exit, edges)
+    };
+    let mut choices = FxHashMap::default();
+    let whole = graph(&choices);
+    let mut feasible = whole.clone();
+    for _ in 0..MOST_ROUNDS {
+        let can_pass = |from, to| feasible.next(starts[&to], Backward).contains(&ends[&starts[&from]]);
+        let (folder, known) = (Folder { can_pass: &can_pass }, choices.len());
+        choices.extend(ends.values().filter_map(|&end| Some((end, folder.choice(events[end].instruction)?))));
+        if choices.len() == known {
+            break;
+        }
+        feasible = graph(&choices);
     }
-    let whole = Graph::new(exit + 1, entry, exit, edges.iter().copied().chain(ruled_out));
-    Flow { components: whole.components(), whole, feasible: Graph::new(exit + 1, entry, exit, edges) }
+    Flow { components: whole.components(), whole, feasible }
 }
 
 pub fn find_roaming_rmws(events: &mut [Event], flow: &Flow) {
@@ -62,49 +78,68 @@ pub fn find_roaming_rmws(events: &mut [Event], flow: &Flow) {
     }
 }
 
-/// Which target a branch on a constant takes.
-fn constant_choice(terminator: LLVMValueRef) -> Option<u32> {
-    /// How many instructions deep a condition is folded.
-    const DEPTH: u32 = 6;
-    unsafe {
-        match LLVMGetInstructionOpcode(terminator) {
-            LLVMBr if LLVMIsConditional(terminator) != 0 => {
-                Some(u32::from(LLVMIsNull(fold(LLVMGetCondition(terminator), DEPTH)?) != 0))
-            }
-            LLVMSwitch => {
-                let value = fold(raw::operand(terminator, 0), DEPTH)?;
-                let mut cases = 1..LLVMGetNumSuccessors(terminator);
-                Some(cases.find(|&case| LLVMGetSwitchCaseValue(terminator, case) == value).unwrap_or(0))
-            }
-            _ => None,
-        }
-    }
+struct Folder<'a> {
+    /// Whether control may go from one block to the other.
+    can_pass: &'a dyn Fn(LLVMBasicBlockRef, LLVMBasicBlockRef) -> bool,
 }
 
-/// The integer that `value` must be. Given constants, LLVM's builder makes a constant and no instruction.
-fn fold(value: LLVMValueRef, depth: u32) -> Option<LLVMValueRef> {
-    unsafe {
-        if LLVMIsAInstruction(value).is_null() || depth == 0 {
-            return raw::non_null(LLVMIsAConstantInt(value));
+impl Folder<'_> {
+    /// Which target a branch on a constant takes.
+    fn choice(&self, terminator: LLVMValueRef) -> Option<u32> {
+        /// How many instructions deep a condition is folded.
+        const DEPTH: u32 = 6;
+        unsafe {
+            match LLVMGetInstructionOpcode(terminator) {
+                LLVMBr if LLVMIsConditional(terminator) != 0 => {
+                    Some(u32::from(LLVMIsNull(self.fold(LLVMGetCondition(terminator), DEPTH)?) != 0))
+                }
+                LLVMSwitch => {
+                    let value = self.fold(raw::operand(terminator, 0), DEPTH)?;
+                    let mut cases = 1..LLVMGetNumSuccessors(terminator);
+                    Some(cases.find(|&case| LLVMGetSwitchCaseValue(terminator, case) == value).unwrap_or(0))
+                }
+                _ => None,
+            }
         }
-        let operand = |index| fold(raw::operand(value, index), depth - 1);
-        let opcode = LLVMGetInstructionOpcode(value);
-        let (left, right) = match opcode {
-            LLVMTrunc | LLVMZExt | LLVMSExt => (operand(0)?, None),
-            LLVMICmp | LLVMAdd | LLVMSub | LLVMMul | LLVMAnd | LLVMOr | LLVMXor | LLVMShl | LLVMLShr | LLVMAShr => {
-                (operand(0)?, Some(operand(1)?))
+    }
+
+    /// The integer that `value` must be. Given constants, LLVM's builder makes a constant and no instruction.
+    fn fold(&self, value: LLVMValueRef, depth: u32) -> Option<LLVMValueRef> {
+        unsafe {
+            if LLVMIsAInstruction(value).is_null() || depth == 0 {
+                return raw::non_null(LLVMIsAConstantInt(value));
             }
-            _ => return None,
-        };
-        let builder = LLVMCreateBuilderInContext(LLVMGetTypeContext(LLVMTypeOf(value)));
-        let result = match right {
-            None => LLVMBuildCast(builder, opcode, left, LLVMTypeOf(value), c"".as_ptr()),
-            Some(right) if opcode == LLVMICmp => {
-                LLVMBuildICmp(builder, LLVMGetICmpPredicate(value), left, right, c"".as_ptr())
-            }
-            Some(right) => LLVMBuildBinOp(builder, opcode, left, right, c"".as_ptr()),
-        };
-        LLVMDisposeBuilder(builder);
-        raw::non_null(LLVMIsAConstantInt(result))
+            let operand = |index| self.fold(raw::operand(value, index), depth - 1);
+            let opcode = LLVMGetInstructionOpcode(value);
+            let (left, right) = match opcode {
+                LLVMPHI => return self.fold_phi(value, depth - 1),
+                LLVMTrunc | LLVMZExt | LLVMSExt => (operand(0)?, None),
+                LLVMICmp | LLVMAdd | LLVMSub | LLVMMul | LLVMAnd | LLVMOr | LLVMXor | LLVMShl | LLVMLShr | LLVMAShr => {
+                    (operand(0)?, Some(operand(1)?))
+                }
+                _ => return None,
+            };
+            let builder = LLVMCreateBuilderInContext(LLVMGetTypeContext(LLVMTypeOf(value)));
+            let result = match right {
+                None => LLVMBuildCast(builder, opcode, left, LLVMTypeOf(value), c"".as_ptr()),
+                Some(right) if opcode == LLVMICmp => {
+                    LLVMBuildICmp(builder, LLVMGetICmpPredicate(value), left, right, c"".as_ptr())
+                }
+                Some(right) => LLVMBuildBinOp(builder, opcode, left, right, c"".as_ptr()),
+            };
+            LLVMDisposeBuilder(builder);
+            raw::non_null(LLVMIsAConstantInt(result))
+        }
+    }
+
+    fn fold_phi(&self, phi: LLVMValueRef, depth: u32) -> Option<LLVMValueRef> {
+        unsafe {
+            let is_taken =
+                |&index: &u32| (self.can_pass)(LLVMGetIncomingBlock(phi, index), LLVMGetInstructionParent(phi));
+            let mut values =
+                (0..LLVMCountIncoming(phi)).filter(is_taken).map(|it| self.fold(LLVMGetIncomingValue(phi, it), depth));
+            let first = values.next()??;
+            values.all(|value| value == Some(first)).then_some(first)
+        }
     }
 }

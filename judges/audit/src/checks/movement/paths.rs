@@ -43,14 +43,15 @@ struct Signs<'a> {
 }
 
 pub fn check(subject: &Subject, anchors: &[usize], direction: Direction, judgement: &mut Judgement) {
-    let in_source = Dominators::of(&subject.flow.whole, direction);
+    let [in_source, if_feasible] =
+        [&subject.flow.whole, &subject.flow.feasible].map(|it| Dominators::of(it, direction));
     let dominators = Dominators::of(&subject.code.flow, direction);
     let untraced = untraced(subject);
     for anchors in anchors.chunks(u64::BITS as usize) {
         let signs = Signs::new(subject, anchors, direction, &dominators);
         for (index, node) in subject.code.live_nodes().filter(|(_, node)| node.is_shared()) {
             for role in node.roles.iter().filter(|role| role.evidence != Evidence::Guess) {
-                signs.check_role(index, role, &in_source, judgement);
+                signs.check_role(index, role, [&in_source, &if_feasible], judgement);
             }
         }
         untraced.iter().for_each(|&mark| signs.check_untraced(mark, judgement));
@@ -104,7 +105,8 @@ impl<'a> Signs<'a> {
         self.source.after[mark] & self.repeated & self.machine.before[node] & !follows
     }
 
-    fn check_role(&self, node: usize, role: &Role, in_source: &Dominators, judgement: &mut Judgement) {
+    fn check_role(&self, node: usize, role: &Role, dominators: [&Dominators; 2], judgement: &mut Judgement) {
+        let [in_source, if_feasible] = dominators;
         let ranks = &in_source.rank;
         let for_all = |sign: &dyn Fn(usize) -> u64| role.marks.iter().fold(u64::MAX, |all, &mark| all & sign(mark));
         let crossed = for_all(&|mark| self.crossed(mark, node));
@@ -112,7 +114,10 @@ impl<'a> Signs<'a> {
         let overtaken = for_all(&|mark| self.source.after[mark] & self.source.before[mark] & self.dominates[node]);
         for bit in bits((crossed | hoisted | overtaken) & !self.performs[node]) {
             let anchor = self.anchors[bit];
-            let comes_later = |&mark: &usize| ranks[anchor].is_some() && ranks[anchor] < ranks[mark];
+            let comes_later = |&mark: &usize| {
+                let is_later = ranks[anchor].is_some() && ranks[anchor] < ranks[mark];
+                is_later && if_feasible.common([mark, anchor].into_iter()) != Some(mark)
+            };
             // If only the last round's value is used, a load that always follows the anchor may sink out of the loop.
             let comes_last = |&mark: &usize| {
                 self.direction == Direction::Backward
@@ -128,21 +133,28 @@ impl<'a> Signs<'a> {
             } else if hoisted >> bit & 1 == 1 && !role.marks.iter().all(comes_last)
                 || role.marks.iter().all(comes_later)
             {
+                let (text, sign) = (
+                    self.subject.code.nodes[node].text,
+                    if hoisted >> bit & 1 == 1 { "left the loop of" } else { "overtaken" },
+                );
+                log::debug!("`{text}` for {:?} may have {sign} {anchor}, going {:?}", role.marks, self.direction);
                 judgement.doubts.push((PERHAPS_MOVED, anchor));
             }
         }
     }
 
-    /// It has crossed whichever instruction performs it. That one of them does is sure only if they have room for all
-    /// the accesses that they may perform: otherwise it may be dead, or part of a neighbour.
+    /// It has crossed whichever instruction performs it. That one of them does is sure only if they go through its
+    /// pointer, and have room for all the accesses that they may perform: otherwise it may be dead, or part of a neighbour.
     fn check_untraced(&self, mark: usize, judgement: &mut Judgement) {
         let (code, nodes) = (self.subject.code, &self.subject.instances[mark]);
         let crossed = nodes.iter().fold(u64::MAX, |all, &node| all & self.crossed(mark, node));
         for bit in bits(crossed).filter(|&bit| self.ties(bit, mark, nodes[0]).is_some()) {
             let room: u32 = nodes.iter().filter_map(|&node| code.nodes[node].access()?.bytes).sum();
-            if room >= code.nodes[nodes[0]].marks().map(|mark| code.event(mark).bytes).fold(0, u32::saturating_add) {
+            let needed = code.nodes[nodes[0]].marks().map(|mark| code.event(mark).bytes).fold(0, u32::saturating_add);
+            if room >= needed && nodes.iter().all(|&node| code.nodes[node].has_pointer_of(mark)) {
                 self.report(bit, mark, nodes[0], judgement);
             } else {
+                log::debug!("`{}` may be the untraced access {mark}", code.nodes[nodes[0]].text);
                 judgement.doubts.push((PERHAPS_MOVED, self.anchors[bit]));
             }
         }

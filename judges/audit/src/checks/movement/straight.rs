@@ -129,6 +129,10 @@ impl<'a> Lines<'a> {
                         explanation,
                     ));
                 } else {
+                    log::debug!(
+                        "`{}` may be {mark}, on the wrong side of {anchor_mark}",
+                        subject.code.nodes[access.1].text
+                    );
                     judgement.doubts.push((PERHAPS_MOVED, anchor_mark));
                 }
             }
