@@ -1,5 +1,6 @@
 //! `seqopt audit`, on what LLVM's code generator makes and on damaged copies of that.
 
+mod breadth;
 mod command;
 #[path = "../common/mod.rs"]
 mod common;

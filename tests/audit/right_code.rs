@@ -22,7 +22,7 @@ const CASES: [(&str, &str, &str, (&str, &str)); 15] = [
     ("stack-protector.c", "--target=x86_64-linux-gnu -O0 -fstack-protector-all", "-O0", ("xchg", "mov")),
     ("stack-protector.c", "--target=aarch64-linux-android -O0 -fstack-protector-all", "-O0", ("stlr", "str")),
     ("stack-protector.c", "--target=aarch64-w64-windows-gnu -O2 -fstack-protector-all", "", ("stlr", "str")),
-    ("branch-before-unreachable.ll", "", "", ("dmb ish", "nop")),
+    ("branch-before-unreachable.ll", "", "", ("dmb ish", "dmb ishld")),
 ];
 
 /// The verdict on the listing `in.s`, once `old` has become `new` throughout.

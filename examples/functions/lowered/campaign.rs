@@ -8,7 +8,7 @@ use std::{fmt, fs};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use super::compose::{DECLARATIONS, function};
+use super::compose::module;
 use super::cores::{FAMILIES, Family};
 
 /// Enough to hide the cost of starting the tools.
@@ -76,9 +76,7 @@ impl Campaign {
 
 impl Batch<'_> {
     fn module(&self, seeds: &[u64]) -> String {
-        let triple = self.family.triple;
-        let functions: String = seeds.iter().map(|&seed| function(seed, triple)).collect();
-        format!("source_filename = \"in\"\ntarget triple = \"{triple}\"\n{functions}{DECLARATIONS}")
+        module(seeds, self.family.triple)
     }
 
     fn run(&self, program: &Path, arguments: &str) -> Result<Output> {

@@ -4,7 +4,7 @@ use super::values::Type::{self, Float, Int, Pointer, Vector};
 use super::values::{Value, Writer};
 
 /// What every module ends with.
-pub const DECLARATIONS: &str = "@g = global [8 x i128] zeroinitializer, align 16
+const DECLARATIONS: &str = "@g = global [8 x i128] zeroinitializer, align 16
 declare void @unknown(ptr)
 declare i64 @pure(i64) nounwind willreturn memory(none)
 define internal void @leaf(ptr %p) noinline nounwind {
@@ -28,8 +28,13 @@ struct Composer {
     block: String,
 }
 
-/// The function `@fSEED`. It needs [`DECLARATIONS`].
-pub fn function(seed: u64, triple: &str) -> String {
+/// It has a function `@fSEED` for each seed.
+pub fn module(seeds: &[u64], triple: &str) -> String {
+    let functions: String = seeds.iter().map(|&seed| function(seed, triple)).collect();
+    format!("source_filename = \"in\"\ntarget triple = \"{triple}\"\n{functions}{DECLARATIONS}")
+}
+
+fn function(seed: u64, triple: &str) -> String {
     let parameters = [(Float(64), "%x"), (Int(32), "%m"), (Int(64), "%n")];
     let out = Writer::new(seed, parameters.map(|(ty, name)| Value { ty, name: name.to_owned() }).into());
     let mut composer = Composer { out, is_power: triple.starts_with("powerpc"), block: "entry".to_owned() };

@@ -5,11 +5,11 @@
 //! `campaign` takes them through the table in `cores`.
 
 mod campaign;
-mod compose;
+pub mod compose;
 mod cores;
 #[allow(dead_code)]
 #[path = "../../generator/programs/random.rs"]
-mod random;
+pub mod random;
 mod values;
 
 pub use campaign::{Campaign, Summary};

@@ -29,3 +29,11 @@ fn generate(seed: u64) -> syntax::Program {
     referee::drop_invalid(&mut program);
     program
 }
+
+/// The name of a seed's source, and the files that it takes to compile it. `examples/breadth` audits these.
+#[allow(dead_code)]
+pub fn files(seed: u64) -> (&'static str, [(&'static str, String); 2]) {
+    let program = generate(seed);
+    let name = if program.flavour.cpp { "program.cpp" } else { "program.c" };
+    (name, [(name, print::unit(&[program])), ("runtime.h", include_str!("runtime.h").to_owned())])
+}
