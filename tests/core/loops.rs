@@ -106,10 +106,19 @@ fn field_accesses(scratch: &Scratch, program: &str, name: &str) -> (String, u64)
 
 #[test]
 fn polling_loops_keep_their_fields_in_registers() {
+    assert_lean("--cost-model off", &[]);
+}
+
+#[test]
+fn the_cost_model_leaves_only_the_loops_whose_gain_is_a_guess() {
+    assert_lean("", &["callee", "conditional"]);
+}
+
+fn assert_lean(options: &str, exceptions: &[&str]) {
     let scratch = Scratch::new("");
     let source = testdata("polling/shapes.c");
     scratch.succeed(&format!("clang-22 -O2 -g -S -emit-llvm '{}' -o in.ll", source.display()));
-    scratch.succeed("seqopt in.ll -o out.ll --target none --cost-model off && seqopt check in.ll out.ll");
+    scratch.succeed(&format!("seqopt in.ll -o out.ll --target none {options} && seqopt check in.ll out.ll"));
     let counter = testdata("polling/count.c");
     for program in ["in", "out"] {
         let coverage = "-passes=sancov-module -sanitizer-coverage-level=1 -sanitizer-coverage-trace-loads -sanitizer-coverage-trace-stores";
@@ -119,10 +128,13 @@ fn polling_loops_keep_their_fields_in_registers() {
     let text = std::fs::read_to_string(source).unwrap();
     let names: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("LOOP(")?.split(')').next()).collect();
     assert!(names.len() > 10);
+    let mut heavy = Vec::new();
     for name in names {
         let ((expected, before), (results, after)) =
             (field_accesses(&scratch, "in", name), field_accesses(&scratch, "out", name));
         assert_eq!(results, expected, "{name}");
-        assert!(before >= 300 && after <= 20, "{name}: {before} accesses, and then {after}");
+        assert!(before >= 300 && after <= before, "{name}: {before} accesses, and then {after}");
+        heavy.extend((after > 20).then_some(name));
     }
+    assert_eq!(heavy, exceptions);
 }

@@ -165,8 +165,15 @@ impl Costs<'_> {
         let in_state = |wanted: fn(Owed) -> bool| -> Vec<Stretch> {
             invariant.iter().filter(|claim| wanted(claim.state)).map(|claim| Stretch::whole(claim.block)).collect()
         };
-        let (owing, flagged) = (in_state(|_| true), in_state(|state| state == Owed::Maybe));
-        if !flagged.is_empty() {
+        let (owing, mut flagged) = (in_state(|_| true), in_state(|state| state == Owed::Maybe));
+        // The flag is dead unless a flush tests it.
+        let tests_flag = |flush: &Flush| {
+            matches!(*flush, Flush::Edge { from, .. } if flagged.iter().any(|it| it.block == from)
+                && stores.iter().all(|&store| body.block_of(store) != Some(from)))
+        };
+        if !flushes.iter().any(tests_flag) {
+            flagged.clear();
+        } else {
             gain -= COMPUTATION * stored;
         }
         // Forwarding has the value in a register already, if that goes on to a phi.
