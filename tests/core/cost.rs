@@ -95,7 +95,7 @@ fn edits_loop(triple: &str, turn: &str) -> (bool, String) {
     scratch.write(
         "in.c",
         format!(
-            "struct job {{ _Atomic int stop; long count; }}; void report(void);
+            "struct job {{ _Atomic int stop; long count; _Atomic short *token; }}; void report(void);
              void f(struct job *job, const int *data, long n) {{ for (long i = 0; i < n && !job->stop; i++) {{ {turn} }} }}"
         ),
     );
@@ -117,6 +117,7 @@ fn a_loop_is_left_alone_if_the_gain_is_a_guess() {
     }
     for turn in [
         "job->count++;",
+        "job->count++; if (*job->token == 1) break;",
         "job->count++; if (__builtin_expect(data[i] == 7, 0)) break;",
         "job->count *= 3; if (__builtin_expect(data[i] < 0, 0)) report();",
         "job->count *= 3; if (i % 256 == 0) report();",

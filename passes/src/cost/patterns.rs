@@ -49,7 +49,16 @@ pub fn is_counter(facts: &Facts, loops: &Loops, value: Value) -> bool {
 /// along a list or a word, that leaves by such a test often does so in its first turn.
 pub fn tests_an_element(facts: &Facts, loops: &Loops, header: BlockId, block: BlockId) -> bool {
     let body = facts.body();
-    let varies = |value| matches!(value, Value::Inst(inst) if body.block_of(inst).is_some_and(|it| loops.around(it).any(|it| it == header)));
+    let is_inside = |value| match value {
+        Value::Inst(inst) => body.block_of(inst).is_some_and(|block| loops.around(block).any(|it| it == header)),
+        _ => false,
+    };
+    // A pointer that each turn reads from one place, as to a stop token's state, leads to no element.
+    let is_reread = |value| match value {
+        Value::Inst(inst) => facts.location(inst).is_some_and(|it| !it.address.root.values().any(is_inside)),
+        _ => false,
+    };
+    let varies = |value| is_inside(value) && !is_reread(value);
     // Each value, with whether an equality lies between it and the branch.
     let mut pending = match body.last(block).map(|last| &body[last].op) {
         Some(&Op::Branch { condition }) => vec![(condition, false)],
