@@ -129,23 +129,57 @@ fn with_avx_a_wide_atomic_is_not_split() {
     assert_eq!(faulty(&scratch, "--in-order out.ll -- -mcpu=haswell"), [""; 0]);
 }
 
-/// Whether the store keeps its hint, and how many barriers are added. `inside` is in its loop, if it has one.
-fn streaming(ty: &str, inside: Option<&str>, after: &str) -> (bool, usize) {
-    let latch = if inside.is_some() { "br i1 %more, label %fill, label %done" } else { "br label %done" };
+#[test]
+fn an_or_whose_operand_folds_to_zero_is_still_made() {
+    let operands = ["zext i32 0 to i64", "shl i64 0, 3", "and i64 %n, 0", "sub i64 %n, %n", "load i64, ptr %zero"];
+    let function = |(number, operand)| {
+        format!(
+            "define void @f{number}(ptr %p, ptr %zero, i64 %n) {{
+               store i64 0, ptr %zero
+               %bits = {operand}
+               atomicrmw or ptr %p, i64 %bits acq_rel
+               ret void
+             }}\n"
+        )
+    };
+    let scratch = Scratch::lowered(X86_64, &operands.into_iter().enumerate().map(function).collect::<String>(), "");
+    assert_eq!(faulty(&scratch, "in.ll").len(), operands.len());
+    assert_eq!(faulty(&scratch, "--in-order out.ll"), [""; 0]);
+}
+
+const RELEASE: &str = "store atomic i32 1, ptr %flag release, align 4";
+const STORE_FENCE: &str = "call void @llvm.x86.sse.sfence()";
+
+/// Whether the store keeps its hint, and how many barriers are added. `inside` is in its loop, if it has one. `after`
+/// follows that in an outer loop, and `elsewhere` is the body of `@other`.
+fn streaming(ty: &str, inside: Option<&str>, after: &str, elsewhere: &str) -> (bool, usize) {
+    let latch = |label, exit| match inside {
+        Some(_) => {
+            format!("%more_{label} = load volatile i1, ptr %flag\nbr i1 %more_{label}, label %{label}, label %{exit}")
+        }
+        None => format!("br label %{exit}"),
+    };
     let code = format!(
         "declare void @unknown()
+         define void @other(ptr %flag) noinline {{
+           {elsewhere}
+           ret void
+         }}
          define void @f(ptr %data, ptr %flag, {ty} %v) {{
            br label %fill
          fill:
            store {ty} %v, ptr %data, align 32, !nontemporal !{{i32 1}}
            {}
-           %more = load volatile i1, ptr %flag
-           {latch}
-         done:
+           {}
+         row:
            {after}
+           {}
+         done:
            ret void
          }}",
-        inside.unwrap_or_default()
+        inside.unwrap_or_default(),
+        latch("fill", "row"),
+        latch("fill", "done").replace("%more_", "%rows_"),
     );
     let scratch = Scratch::lowered(X86_64, &code, "");
     assert_eq!(faulty(&scratch, "--in-order out.ll -- -mcpu=haswell"), [""; 0], "{code}");
@@ -155,17 +189,33 @@ fn streaming(ty: &str, inside: Option<&str>, after: &str) -> (bool, usize) {
 
 #[test]
 fn no_release_can_pass_a_streaming_store() {
-    let release = "store atomic i32 1, ptr %flag release, align 4";
-    let fenced = format!("call void @llvm.x86.sse.sfence()\n{release}");
+    let (fenced, call) = (format!("{STORE_FENCE}\n{RELEASE}"), "call void @other(ptr %flag)");
     for ty in ["i32", "<8 x float>"] {
         // The caller or a callee may release too.
-        for after in [release, "fence release", "call void @unknown()", ""] {
-            assert_eq!(streaming(ty, None, after), (false, 0), "{after}");
-            assert_eq!(streaming(ty, Some(""), after), (true, 1), "{after}");
+        for (after, elsewhere) in [
+            (RELEASE, STORE_FENCE),
+            ("fence release", ""),
+            (call, RELEASE),
+            ("call void @unknown()", RELEASE),
+            ("", RELEASE),
+        ] {
+            assert_eq!(streaming(ty, None, after, elsewhere), (false, 0), "{after}");
+            assert_eq!(streaming(ty, Some(""), after, elsewhere), (true, 1), "{after}");
         }
-        assert_eq!(streaming(ty, Some(release), &fenced), (false, 0));
+        assert_eq!(streaming(ty, Some(RELEASE), &fenced, ""), (false, 0));
         for barrier in [&fenced, "fence seq_cst", "atomicrmw add ptr %flag, i32 1 release"] {
-            assert_eq!(streaming(ty, Some(""), barrier), (true, 0), "{barrier}");
+            assert_eq!(streaming(ty, Some(""), barrier, RELEASE), (true, 0), "{barrier}");
+        }
+    }
+}
+
+#[test]
+fn code_that_fences_its_streaming_stores_or_never_releases_pays_nothing() {
+    for elsewhere in ["", &format!("{STORE_FENCE}\n{RELEASE}")] {
+        for (inside, after) in
+            [(None, ""), (Some(""), "call void @unknown()"), (Some(""), "call void @other(ptr %flag)")]
+        {
+            assert_eq!(streaming("i32", inside, after, elsewhere), (true, 0), "{after} {elsewhere}");
         }
     }
 }

@@ -113,6 +113,11 @@ impl Writer {
             (Int(_), 0..=4) => Value { ty, name: self.random.pick(&["0", "0", "1", "1", "-1", "7"]).to_owned() },
             (_, 0) => Value { ty, name: "zeroinitializer".to_owned() },
             (Int(bits @ 32..), 5) => self.join(bits),
+            // What forwarding leaves: a constant that only the code generator folds.
+            (Int(_), 19) => {
+                let constant = self.random.pick(&["0", "0", "-1"]);
+                self.define(ty, format!("shl {ty} {constant}, 0"))
+            }
             (_, 6..12) if let Some(same) = self.at_hand.iter().rfind(|it| it.ty == ty) => same.clone(),
             _ => {
                 let value = self.recent();

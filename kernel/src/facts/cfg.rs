@@ -96,7 +96,7 @@ impl Cfg {
 }
 
 /// The nodes that `roots` reach, each after those that it leads to, cycles aside.
-pub(super) fn postorder<Node: cranelift_entity::EntityRef, Edges: Iterator<Item = Node>>(
+pub(crate) fn postorder<Node: cranelift_entity::EntityRef, Edges: Iterator<Item = Node>>(
     node_count: usize,
     roots: impl IntoIterator<Item = Node>,
     edges: impl Fn(Node) -> Edges,

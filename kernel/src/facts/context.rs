@@ -1,6 +1,6 @@
 //! What is known of a module's functions from the outside: their names, attributes and summaries.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use enumset::EnumSet;
@@ -8,6 +8,7 @@ use enumset::EnumSet;
 use super::cfg::postorder;
 use super::library::Known;
 use super::premises::{Premises, Today};
+use super::releases::Releases;
 use super::summary::Summary;
 use super::{Derived, Facts, Library};
 use crate::ir::*;
@@ -22,11 +23,16 @@ pub struct Context<'a> {
     /// The functions that may do more than their bodies, and so their inferred attributes, say.
     instrumented: EntitySet<FunctionId>,
     defines_returns_twice: bool,
+    releases: OnceLock<Releases>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(module: &'a Module) -> Self {
         Self::with_premises(module, Box::new(Today), true)
+    }
+
+    pub(crate) fn releases(&self) -> &Releases {
+        self.releases.get_or_init(|| Releases::of(self.module))
     }
 
     /// Summarises callees before their callers. A recursive call finds no summary, and goes by its attributes.
@@ -38,6 +44,7 @@ impl<'a> Context<'a> {
             kept: module.functions.keys().map(|_| Mutex::default()).collect(),
             instrumented: instrumented(module, &*premises),
             defines_returns_twice: false,
+            releases: OnceLock::new(),
             premises,
         };
         context.defines_returns_twice = module.definitions().any(|(id, ..)| context.returns_twice(id));

@@ -12,6 +12,7 @@ mod library;
 mod objects;
 mod origin;
 mod premises;
+pub(crate) mod releases;
 mod summary;
 mod tbaa;
 
@@ -24,6 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use address::{Address, Root};
 pub use alias::{Interference, Location};
+pub(crate) use cfg::postorder;
 pub use cfg::{Cfg, Place};
 pub use context::{Context, calls};
 pub(crate) use context::{callee_id, direct};

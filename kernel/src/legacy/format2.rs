@@ -22,7 +22,19 @@ impl Procedure for Replay {
 
     fn protection(&self, checker: &FunctionChecker, mapping: &Mapping, inst: InstId, is_branched: bool) -> Protection {
         let today = Today.protection(checker, mapping, inst, is_branched);
-        Protection { exchange_loop: false, breaks_copy: false, barrier_last: false, is_exposed_stream: false, ..today }
+        // It hid the operand of an `or` only if that was 0 as it stood.
+        let facts = &checker.facts;
+        let is_computed = |value| facts.module.unsigned(facts.resolve(value)).is_none();
+        let hidden =
+            today.hidden.filter(|_| !matches!(facts.body()[inst].op, Op::Rmw { value, .. } if is_computed(value)));
+        Protection {
+            hidden,
+            exchange_loop: false,
+            breaks_copy: false,
+            barrier_last: false,
+            is_exposed_stream: false,
+            ..today
+        }
     }
 
     /// It did not hide the value. That is wrong where Power's code generator loads it again, to convert it to a float.

@@ -15,11 +15,11 @@ use std::borrow::Cow;
 #[doc(hidden)]
 pub use awaited::{Awaited, PINS, awaited, can_be_hidden, is_word_load};
 pub use library::LibraryWrite;
-#[doc(hidden)]
-pub use streaming::STORE_FENCE;
 pub use unlowerable::unlowerable;
 
 use crate::certificate::{Stores, Target};
+#[doc(hidden)]
+pub use crate::facts::releases::STORE_FENCE;
 use crate::facts::{Facts, Library, callee_id};
 use crate::ir::*;
 

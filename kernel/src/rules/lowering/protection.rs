@@ -12,7 +12,7 @@
 //! | x86-64 | 16-byte load or store | With AVX, a copy is split after a narrower store | the value read gets another use; the value written is hidden |
 //! | x86-64 | 16-byte load or store | With AVX, plain accesses to other bytes cross it | a compiler barrier after the load, or before the store |
 //! | x86-64 | `!nontemporal` store | [A release can pass it](super::streaming) | an `sfence` after its loop, or it loses the hint |
-//! | x86-64 | `or` of 0, result unused | It is dropped, so a later load can pass an earlier store | its operand is hidden |
+//! | x86-64 | `or`, result unused | If its operand folds to 0 it is dropped, so a later load can pass an earlier store | its operand is hidden |
 
 use std::cell::OnceCell;
 use std::iter::successors;
@@ -132,9 +132,7 @@ impl Survey {
                 needs.hidden = narrowest.is_some_and(|half| 2 * half <= size(access)).then_some(0);
             }
             (Target::X86_64, Op::Rmw { access, operation: RmwOp::Or, value })
-                if facts.module.unsigned(facts.resolve(*value)) == Some(0)
-                    && access.ordering != Ordering::SeqCst
-                    && is_word(facts, access) =>
+                if may_fold_to_zero(facts, *value) && access.ordering != Ordering::SeqCst && is_word(facts, access) =>
             {
                 needs.hidden = (!self.is_used(facts, inst)).then_some(1);
             }
@@ -201,6 +199,18 @@ fn waits_for_stores(facts: &Facts, inst: InstId) -> bool {
             access.ordering == Ordering::SeqCst && is_word(facts, access) && body.next(inst).is_some_and(keeps_result)
         }
         _ => false,
+    }
+}
+
+/// The code generator folds arithmetic, and forwards stores to loads. So all may but another number, an argument,
+/// and what an `asm` gives.
+fn may_fold_to_zero(facts: &Facts, value: Value) -> bool {
+    match facts.resolve(value) {
+        Value::Inst(inst) => {
+            !matches!(&facts.body()[inst].op, Op::Call(call) if matches!(call.callee, Callee::Asm { .. }))
+        }
+        Value::Argument(_) => false,
+        constant => facts.module.unsigned(constant).is_none_or(|number| number == 0),
     }
 }
 
