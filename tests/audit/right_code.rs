@@ -63,6 +63,30 @@ fn the_hardware_orders_some_loads_without_a_barrier() {
 }
 
 #[test]
+fn the_atomics_library_is_known_however_it_is_called() {
+    let folder = folder_with("right/aix-library.c", "--target=x86_64-linux-gnu -O2 -fPIC -fno-plt");
+    for model in ["small", "large"] {
+        assert_clean(&report(&folder, &format!("in.ll -- -relocation-model=pic -code-model={model}")), model);
+    }
+}
+
+#[test]
+fn a_load_whose_use_may_be_folded_away_is_no_finding() {
+    let folder = Workdir::with_input(
+        "define i32 @f(ptr %p) {
+          %before = load i32, ptr %p
+          fence acquire
+          %after = load i32, ptr %p
+          %odd = and i32 %after, 1
+          %none = and i32 %odd, 2
+          %sum = add i32 %before, %none
+          ret i32 %sum
+        }",
+    );
+    assert_eq!(report(&folder, &format!("in.ll -- {ARM}"))["verdict"], "unjudged");
+}
+
+#[test]
 fn a_system_that_is_not_known_is_never_called_broken() {
     let aix = report(&folder_with("right/aix-library.c", "--target=powerpc64-ibm-aix -O2"), "in.ll");
     assert_ne!(aix["verdict"], "broken");

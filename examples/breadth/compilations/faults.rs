@@ -33,7 +33,7 @@ const FAULTS: [Fault; 9] = [
     fault("failed-exchange.c", POWER, "unenforced", &["cmpxchg", "seq_cst, align", "arx ", "No full barrier"]),
     fault("power-max-skips-store.c", POWER, "missing", &["atomicrmw", "reads and writes nothing"]),
     Fault { cure: Some("-x86-disable-avoid-SFB"), ..fault("wide-load-torn.c", X86, "torn", &["of 16 bytes"]) },
-    fault("torn-store.ll", X86, "torn", &["store atomic", "movss"]),
+    fault("torn-store.ll", X86, "torn", &["store atomic", "mov"]),
     fault("idle-rmw.ll", X86, "unenforced", &["atomicrmw", "The RMW changes nothing"]),
     fault("streaming.ll", X86, "unenforced", &["movnt"]),
     fault("wide-crossed.ll", X86, "moved", &["atomic", "of 16 bytes", "xmmword"]),

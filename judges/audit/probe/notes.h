@@ -150,11 +150,24 @@ struct Annotator : AsmPrinterHandler {
     name(Global->getName());
   }
 
-  void callee(const MachineOperand &Operand) {
-    if (Operand.isGlobal())
-      symbol(Operand.getGlobal());
-    else if (Operand.isSymbol() || Operand.isMCSymbol())
-      name(Operand.isSymbol() ? Operand.getSymbolName() : Operand.getMCSymbol()->getName());
+  void callee(const MachineInstr &MI) {
+    const MachineOperand *Operand = MI.getNumOperands() ? &MI.getOperand(0) : nullptr;
+    if (Operand && Operand->isGlobal())
+      return symbol(Operand->getGlobal());
+    if (Operand && (Operand->isSymbol() || Operand->isMCSymbol()))
+      return name(Operand->isSymbol() ? Operand->getSymbolName() : Operand->getMCSymbol()->getName());
+    // Without a PLT, and in the large code model, the atomics library is called through a register or a table.
+    for (const Instruction *I : madeFor(MI))
+      if (auto *Call = dyn_cast<CallBase>(I); Call && Call->getCalledOperand()->getName().starts_with("__atomic_"))
+        if (const Function *Routine = Call->getCalledFunction())
+          return symbol(Routine);
+  }
+
+  // The IR that has the instruction's mark.
+  ArrayRef<const Instruction *> madeFor(const MachineInstr &MI) const {
+    std::optional<unsigned> At = markOf(MI.getDebugLoc());
+    auto Own = At ? Marked.find(*At) : Marked.end();
+    return Own == Marked.end() ? ArrayRef<const Instruction *>() : Own->second;
   }
 
   void name(StringRef Name) {
@@ -201,8 +214,7 @@ struct Annotator : AsmPrinterHandler {
       Out << " returns";
     if (MI->isCall()) {
       Out << " calls";
-      if (MI->getNumOperands())
-        callee(MI->getOperand(0));
+      callee(*MI);
     }
     if (Preserved)
       Out << " preserves=" << *Preserved;
@@ -255,9 +267,7 @@ struct Annotator : AsmPrinterHandler {
 
   // A vector goes through the stack when its lane is not known until run time.
   bool choosesLane(const MachineInstr &MI) const {
-    std::optional<unsigned> At = markOf(MI.getDebugLoc());
-    auto Own = At ? Marked.find(*At) : Marked.end();
-    return Own != Marked.end() && all_of(Own->second, IsaPred<ExtractElementInst, InsertElementInst>);
+    return !madeFor(MI).empty() && all_of(madeFor(MI), IsaPred<ExtractElementInst, InsertElementInst>);
   }
 
   // The IR accesses that a record without a scope may stand for, by its pointer.

@@ -15,6 +15,7 @@ use crate::source::{Event, Kind, Order};
 
 const REUSED: &str = "The load has no instruction, and gets a value from before the acquire, so it can miss what another \
     thread wrote before it released.";
+const PERHAPS_REUSED: &str = "a load has no instruction, and is either not needed or gets a value from before";
 
 pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
     for (mark, load) in subject.code.source.events.iter().enumerate() {
@@ -27,6 +28,12 @@ pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
             continue;
         }
         let Some((supplier, acquire)) = stale_supplier(subject, mark) else { continue };
+        // What takes the load's place has its location, if it is anything.
+        let is_copied = subject.code.live_nodes().any(|(_, node)| node.at() == Some(mark));
+        if !load.is_surely_used && !is_copied {
+            judgement.doubts.push((PERHAPS_REUSED, acquire));
+            continue;
+        }
         let [from, to] = [supplier, acquire].map(|mark| subject.performers(mark).next());
         let path = from.and_then(|from| subject.code.flow.path(from, Forward, |_| true, |node| Some(node) == to));
         judgement.breaches.push(Breach {

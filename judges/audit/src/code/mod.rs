@@ -129,6 +129,11 @@ impl<'a> Node<'a> {
         self.roles.iter().flat_map(|role| role.marks.iter().copied())
     }
 
+    /// Without those that are only a guess.
+    pub fn traced_marks(&self) -> impl Iterator<Item = usize> {
+        self.roles.iter().filter(|role| role.evidence != Evidence::Guess).flat_map(|role| role.marks.iter().copied())
+    }
+
     pub fn may_be(&self, mark: usize) -> bool {
         self.marks().any(|it| it == mark)
     }
@@ -178,7 +183,9 @@ impl<'a> Code<'a> {
             }
             // A routine of unknown meaning, or a call through the value that is loaded.
             Meaning::Call => node.origin.is_some_and(|origin| {
-                let is_made_up = origin.calls && origin.callee_index.is_none() && !origin.callee.is_empty();
+                let is_made_up = origin.calls
+                    && origin.callee_index.is_none()
+                    && (!origin.callee.is_empty() || origin.at == Some(mark));
                 is_made_up
                     && node.is_shared()
                     && !runtime::is_plain(origin.callee)

@@ -151,7 +151,8 @@ fn access_roles(code: &Code, node: &Node, access: &Access) -> Option<Roles> {
     if !is_marked && (is_housekeeping(origin) || !origin.calls && code.architecture.reads_table(node.text)) {
         return None;
     }
-    if origin.memory.is_empty() {
+    // A call's record is of the table that has the routine's address.
+    if origin.memory.is_empty() || origin.calls {
         let role = by_location(code, origin, access);
         let is_whole = |&mark: &usize| code.event(mark).is_atomic() && Some(code.event(mark).bytes) == access.bytes;
         // Spills have a record, so one without that fits an atomic is that atomic, even on the stack.
@@ -309,7 +310,8 @@ fn span_of_folded_load(code: &Code, index: usize) -> Option<Range<usize>> {
 
 /// Such as the first load of a compare-exchange loop, and the buffers of a library call.
 fn set_auxiliaries_aside(code: &mut Code) {
-    let in_library: FxHashSet<usize> = code.nodes.iter().filter(|node| node.is_library).flat_map(Node::marks).collect();
+    let in_library: FxHashSet<usize> =
+        code.nodes.iter().filter(|node| node.is_library).flat_map(Node::traced_marks).collect();
     let is_update = |node: &&Node| node.access().is_some_and(|it| !matches!(it.form, Form::Single | Form::Divisible));
     let updated: FxHashSet<usize> =
         code.nodes.iter().filter(is_update).flat_map(|node| node.roles.iter().filter_map(Role::only)).collect();
@@ -318,7 +320,9 @@ fn set_auxiliaries_aside(code: &mut Code) {
         let is_fence = node.origin.is_some_and(Origin::is_stack_fence);
         let matters = !is_fence && node.marks().any(|mark| events[mark].reads || events[mark].writes);
         let Some(&access) = node.access().filter(|_| matters) else { continue };
-        let is_buffer = |mark: usize| !node.is_library && node.is_surely(mark) && in_library.contains(&mark);
+        let is_atomic = node.origin.is_some_and(|origin| origin.memory.iter().any(|operand| operand.is_atomic));
+        let is_buffer =
+            |mark: usize| !node.is_library && !is_atomic && node.is_surely(mark) && in_library.contains(&mark);
         let is_guess = |mark: usize| events[mark].is_rmw() && access.form == Form::Single && updated.contains(&mark);
         let only_prepares = |mark: usize| {
             events[mark].is_atomic() && (!performs(&access, &events[mark], architecture) || is_guess(mark))

@@ -212,7 +212,7 @@ impl Architecture {
         let has = |parts: &[&str]| parts.iter().any(|part| text.contains(part));
         has(&[
             ":got", "@got", "@GOT", "@TLVP", ":tlsdesc", "LCPI", "lCPI", "LJTI", ".refptr.", "__imp_", "__real@",
-            "mm@", "fs:[0]", "fs:[40]",
+            "mm@", "fs:[0]", "fs:[40]", "fs:[72]",
         ]) || self == Self::Power && has(&[" .LC"]) && has(&["@toc"])
     }
 

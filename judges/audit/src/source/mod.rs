@@ -52,6 +52,8 @@ pub struct Event {
     /// An RMW that cannot change the value.
     pub is_idempotent: bool,
     pub is_used: bool,
+    /// A load whose value is used in a way that the code generator cannot fold away.
+    pub is_surely_used: bool,
     /// A plain load of memory that `noalias` keeps other threads from writing while the function runs.
     pub is_restricted: bool,
     pub address: Option<Address>,

@@ -92,6 +92,7 @@ impl Reader {
             is_strong: false,
             is_idempotent: false,
             is_used: true,
+            is_surely_used: false,
             is_restricted: false,
             address: None,
             roams: false,

@@ -1,6 +1,7 @@
 //! Which loads have a value that matters. The code generator drops the others, with all that is computed from them.
 #![allow(unsafe_code)] // Each block calls LLVM's C API on handles of a live module.
 
+use llvm_sys::LLVMIntPredicate::{LLVMIntEQ, LLVMIntNE};
 use llvm_sys::LLVMOpcode::*;
 use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMValueRef;
@@ -11,16 +12,27 @@ use super::{Event, Kind};
 use crate::graph::Graph;
 
 pub fn find_unused_loads(events: &mut [Event], flow: &Graph) {
+    let (used, surely_used) = (operands_of_effects(events, flow, heeds), operands_of_effects(events, flow, keeps));
+    for load in events.iter_mut().filter(|event| event.kind == Kind::Load) {
+        (load.is_used, load.is_surely_used) =
+            (used.contains(&load.instruction), surely_used.contains(&load.instruction));
+    }
+}
+
+/// The instructions from which a chain of uses that each pass `counts` leads to an effect.
+fn operands_of_effects(
+    events: &[Event],
+    flow: &Graph,
+    counts: fn(LLVMValueRef, LLVMValueRef) -> bool,
+) -> FxHashSet<LLVMValueRef> {
     let roots = events.iter().enumerate().filter(|&(mark, event)| flow.is_live(mark) && has_effect(event));
     let mut pending: Vec<_> = roots.map(|(_, event)| event.instruction).collect();
     let mut used = FxHashSet::default();
     while let Some(user) = pending.pop() {
         let is_new = |&value: &LLVMValueRef| !unsafe { LLVMIsAInstruction(value) }.is_null() && used.insert(value);
-        pending.extend(raw::operands(user).filter(|&operand| heeds(user, operand)).filter(is_new));
+        pending.extend(raw::operands(user).filter(|&operand| counts(user, operand)).filter(is_new));
     }
-    for load in events.iter_mut().filter(|event| event.kind == Kind::Load) {
-        load.is_used = used.contains(&load.instruction);
-    }
+    used
 }
 
 fn has_effect(event: &Event) -> bool {
@@ -47,4 +59,21 @@ fn heeds(user: LLVMValueRef, operand: LLVMValueRef) -> bool {
             .is_none_or(|condition| operand == raw::operand(user, if condition == 0 { 2 } else { 1 })),
         _ => true,
     }
+}
+
+/// Whether `user` needs `operand`, whatever the code generator knows of its bits.
+fn keeps(user: LLVMValueRef, operand: LLVMValueRef) -> bool {
+    let is_loaded = !unsafe { LLVMIsALoadInst(operand) }.is_null();
+    heeds(user, operand)
+        && match unsafe { LLVMGetInstructionOpcode(user) } {
+            LLVMRet | LLVMBr | LLVMSwitch | LLVMLoad | LLVMStore | LLVMAtomicRMW | LLVMAtomicCmpXchg => true,
+            LLVMZExt | LLVMSExt | LLVMBitCast | LLVMPtrToInt | LLVMIntToPtr | LLVMFreeze | LLVMPHI
+            | LLVMInsertValue => true,
+            LLVMGetElementPtr | LLVMAdd | LLVMSub | LLVMXor => true,
+            LLVMFAdd | LLVMFSub | LLVMFMul | LLVMFDiv | LLVMSIToFP | LLVMUIToFP | LLVMFPExt => true,
+            LLVMCall | LLVMInvoke => unsafe { LLVMIsAIntrinsicInst(user) }.is_null(),
+            LLVMTrunc => is_loaded,
+            LLVMICmp => is_loaded && matches!(unsafe { LLVMGetICmpPredicate(user) }, LLVMIntEQ | LLVMIntNE),
+            _ => false,
+        }
 }
