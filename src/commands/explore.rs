@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use seqopt_explorer::explore::{Report, Request, Table, compare_all, explore};
 use seqopt_explorer::litmus::Condition;
-use seqopt_explorer::memory::{self, AnyModel, Limits};
+use seqopt_explorer::memory::{self, AnyModel, Limits, Mapping};
 use serde_json::{Value, json};
 
 use super::Status;
@@ -24,6 +24,9 @@ pub struct Arguments {
     /// The memory model, or `all` for a table of them
     #[arg(long, value_parser = models_parser())]
     model: Models,
+    /// What atomics become under armv8: lse, exclusive or either, and then +ldapr [default: as the module says]
+    #[arg(long, value_parser = parse_mapping)]
+    pub(super) mapping: Option<Mapping>,
     /// The function that each thread runs, for an LLVM module
     #[arg(long, value_name = "F,G,...", value_delimiter = ',')]
     pub(super) threads: Vec<String>,
@@ -66,18 +69,26 @@ impl Arguments {
         self.one_model().map_or("all", AnyModel::name)
     }
 
-    fn one_model(&self) -> Option<AnyModel> {
+    pub(super) fn one_model(&self) -> Option<AnyModel> {
         if let Models::One(model) = self.model { Some(model) } else { None }
     }
 }
 
+fn parse_mapping(name: &str) -> Result<Mapping, String> {
+    let known = || Mapping::all().map(|mapping| mapping.to_string()).collect::<Vec<_>>().join(", ");
+    Mapping::all().find(|mapping| mapping.to_string() == name).ok_or_else(|| format!("the mappings are {}", known()))
+}
+
+fn model_names() -> impl Iterator<Item = &'static str> {
+    AnyModel::all().chain([AnyModel::Cpp20]).map(AnyModel::name)
+}
+
 fn model_parser() -> impl TypedValueParser<Value = AnyModel> {
-    PossibleValuesParser::new(AnyModel::all().map(AnyModel::name))
-        .try_map(|name| AnyModel::named(&name).ok_or("no such model"))
+    PossibleValuesParser::new(model_names()).try_map(|name| AnyModel::named(&name).ok_or("no such model"))
 }
 
 fn models_parser() -> impl TypedValueParser<Value = Models> {
-    let names = AnyModel::all().map(AnyModel::name).chain(["all"]);
+    let names = model_names().chain(["all"]);
     PossibleValuesParser::new(names).map(|name| AnyModel::named(&name).map_or(Models::All, Models::One))
 }
 
@@ -139,6 +150,7 @@ fn answer(file: &Path, arguments: &Arguments) -> Result<Answer> {
         Reading { threads: &arguments.threads, after: arguments.after.as_ref(), model: arguments.one_model() };
     let mut subject = read(Input::read(file)?.decoded()?, &reading)?;
     arguments.condition.iter().for_each(|condition| subject.ask(condition.clone()));
+    arguments.mapping.iter().for_each(|&mapping| subject.map_by(mapping));
     arguments.scopes.iter().try_for_each(|scopes| subject.place(scopes))?;
     let limits = Limits { loop_bound: arguments.loop_bound, states: arguments.max_states };
     let Some(model) = arguments.one_model() else { return compare_all(subject, limits).map(Answer::Table) };

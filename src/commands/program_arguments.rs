@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 use std::num::NonZero;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, ArgMatches, Args, Command, FromArgMatches, Id};
+use seqopt_explorer::programs::Shortcuts;
 
 /// The options of `explore` that mean something else for a whole program when they are left out.
 const WATCHED: [&str; 4] = ["loop_bound", "max_states", "against", "condition"];
@@ -19,11 +21,20 @@ pub struct ProgramArguments {
     /// Visit executions that differ only in which of some equal threads does what
     #[arg(long)]
     pub(super) no_symmetry: bool,
+    /// Search a whole program without these shortcuts. That takes longer, and must change no verdict
+    #[arg(long, value_name = "SHORTCUT,...", value_delimiter = ',', value_parser = shortcuts_parser())]
+    pub(super) without: Vec<Shortcuts>,
     /// Flags for clang, which compiles a C or C++ source
     #[arg(last = true, value_name = "CLANG-FLAGS")]
     pub(super) flags: Vec<OsString>,
     #[command(flatten)]
     given: Given,
+}
+
+fn shortcuts_parser() -> impl TypedValueParser<Value = Shortcuts> {
+    let names = Shortcuts::all().iter().map(|shortcut| shortcut.name()).chain(["all"]);
+    let named = |name: String| Shortcuts::all().iter().filter(|it| name == "all" || it.name() == name).collect();
+    PossibleValuesParser::new(names).map(named)
 }
 
 impl ProgramArguments {

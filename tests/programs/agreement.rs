@@ -150,3 +150,34 @@ fn under_power() {
     agree(Model::Power, 200);
     agree(Model::PowerS, 50);
 }
+
+/// Each instruction gives poison, which the thread then branches on.
+#[test]
+fn on_poison() {
+    for instruction in [
+        "add nsw i32 %v, 1",
+        "add nuw i32 %v, -1",
+        "sub nsw i32 -2, %v",
+        "mul nuw i32 %v, 4",
+        "shl nsw i32 %v, 1",
+        "shl i32 1, %v",
+        "lshr exact i32 %v, 1",
+        "sdiv exact i32 %v, 2",
+        "or disjoint i32 %v, 1",
+        "call i32 @llvm.abs.i32(i32 -2147483648, i1 true)",
+        "call i32 @llvm.ctlz.i32(i32 0, i1 true)",
+    ] {
+        for (result, is_undefined) in [("or i32 %p, 0", true), ("freeze i32 %p", false)] {
+            let text = format!(
+                "@x = global i32 2147483647\ndefine void @t() {{\n  %v = load atomic i32, ptr @x monotonic, align 4\n  \
+                 %p = {instruction}\n  %r = {result}\n  %c = icmp slt i32 %r, 0\n  br i1 %c, label %a, label %b\n\
+                 a:\n  ret void\nb:\n  ret void\n}}\n"
+            );
+            let (llvm, threads) = (LlvmModule::load("poison", text.into_bytes()).unwrap(), ["t".to_owned()]);
+            let program = Program::new(&llvm, &threads, false).unwrap();
+            let new = programs::explore(&program, &Request::new(Model::Rc11, Goal::Faults)).unwrap();
+            let old = litmus_search(&llvm, &threads, &[], Model::Rc11);
+            assert_eq!([new.fault.is_some(), old.undefined.is_some()], [is_undefined; 2], "{instruction}, {result}");
+        }
+    }
+}

@@ -25,6 +25,16 @@ fn loops() {
 }
 
 #[test]
+fn shortcuts() {
+    check("shortcuts.c", "-O0");
+}
+
+#[test]
+fn lives() {
+    check("lives.c", "-O0 -Xclang -fsanitize-address-use-after-scope");
+}
+
+#[test]
 fn verifiers() {
     check("verifiers.c", "-O0");
 }

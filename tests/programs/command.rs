@@ -98,3 +98,25 @@ fn a_module_with_typed_pointers_runs_from_main() {
     );
     assert_eq!(folder.verdict("in.ll --model rc11"), "data race");
 }
+
+#[test]
+fn what_main_returns_is_a_verdict_unless_the_program_has_a_verifier_s_own() {
+    let folder = Folder::new();
+    folder.0.write("status.c", "void reach_error(void);\nint never;\nint main(void) { if (never) FAIL; return 3; }");
+    let report = folder.report("status.c --model rc11 --verify -- -DFAIL=");
+    assert_eq!(report["fault"]["message"], "thread 0 exits with status 3 at status.c:3");
+    assert_eq!(folder.verdict("status.c --model rc11 -- '-DFAIL=reach_error()'"), "verified");
+}
+
+#[test]
+fn the_arrivals_at_a_barrier_are_not_ordered() {
+    let folder = Folder::new();
+    folder.0.write(
+        "meet.c",
+        "#include <pthread.h>\npthread_barrier_t b; pthread_t t[3];\n\
+        void *run(void *own) { pthread_barrier_wait(&b), pthread_barrier_wait(&b); return 0; }\n\
+        int main(void) { pthread_barrier_init(&b, 0, 3); for (long i = 0; i < 3; i++) pthread_create(t + i, 0, run, (void *)i); }",
+    );
+    let executions = |options| folder.report(&format!("meet.c --model rc11 --verify {options}"))["executions"].as_u64();
+    assert!(executions("") == Some(1) && executions("--without barriers") >= Some(36));
+}

@@ -2,10 +2,16 @@
 
 use super::*;
 
+/// Those whose failed turns write.
+const RETRYING: [&str; 3] = ["hazard-stack", "hazard-queue", "counting-lock"];
+
 #[test]
 fn each_structure_verifies_and_its_weakened_twin_is_caught() {
     let folder = Folder::new();
-    for name in ["tas-lock", "mcs-lock", "rw-lock", "seqlock", "treiber-stack", "ms-queue", "chase-lev"] {
+    for name in ["tas-lock", "mcs-lock", "rw-lock", "seqlock", "treiber-stack", "ms-queue", "chase-lev"]
+        .into_iter()
+        .chain(RETRYING)
+    {
         let source = std::fs::read_to_string(common::testdata(&format!("programs/structures/{name}.c"))).unwrap();
         let (_, fault) = source.lines().next().unwrap().trim_end_matches('.').split_once("Weakened: ").unwrap();
         let program = format!("$P/structures/{name}.c --model rc11");

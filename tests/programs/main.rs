@@ -6,6 +6,8 @@ mod command;
 #[path = "../common/mod.rs"]
 mod common;
 mod examples;
+mod hardware;
+mod shortcuts;
 
 use common::{Run, Workdir};
 use serde_json::Value;

@@ -1,25 +1,18 @@
 //! From a source, a module or a litmus test to a program, before and after `--after`.
 
-use std::ffi::OsString;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, anyhow, bail};
-use seqopt_cleanup::children;
 use seqopt_explorer::litmus;
 use seqopt_explorer::memory::Model;
 use seqopt_explorer::programs::Program;
 use seqopt_kernel::certificate::Target;
 
+use super::compile::compile;
 use crate::commands::explore::Arguments;
 use crate::files::Input;
 use crate::llvm::{Format, LlvmModule};
 use crate::pipeline;
-
-const COMPILER: &str = "clang-22";
-
-/// Unoptimised code has every access of the source. The user's flags come later, so they win.
-const FLAGS: [&str; 5] = ["-O0", "-g", "-pthread", "-Xclang", "-disable-O0-optnone"];
 
 const SOURCE_EXTENSIONS: [&str; 8] = ["c", "i", "cc", "cpp", "cxx", "c++", "C", "ii"];
 
@@ -51,7 +44,7 @@ pub fn read(path: &Path, model: Model, arguments: &Arguments) -> Result<Versions
     let (input, flags) = (Input::read(path)?, &arguments.program.flags);
     let (file, mut threads, mut after) = (input.name.clone(), arguments.threads.clone(), arguments.after.clone());
     let mut module = if is_source(path) {
-        LlvmModule::load(&file, compile(path, flags).context(file.clone())?)?
+        LlvmModule::load(&file, compile(path, flags, hardware(model)).context(file.clone())?)?
     } else if !flags.is_empty() {
         bail!("{file}: the flags after `--` are for a C or C++ source, whose name ends in .c or .cpp");
     } else {
@@ -67,12 +60,8 @@ pub fn read(path: &Path, model: Model, arguments: &Arguments) -> Result<Versions
     };
     let original = Program::new(&module, &threads, false).context(file.clone())?;
     let Some(options) = &mut after else { return Ok(Versions { original, changed: None }) };
-    // A source is compiled for this machine, which need not be the one that the user is asking about.
-    options.target = options.target.or(match model {
-        Model::Armv8 | Model::Armv8S => Some(Target::Armv8),
-        Model::Power | Model::PowerS => Some(Target::Power),
-        _ => None,
-    });
+    // A module need not have been compiled for the hardware that the user is asking about.
+    options.target = options.target.or(hardware(model));
     let report = pipeline::run(&mut module, options, false)?;
     report.warnings.iter().for_each(|warning| crate::process::warn(warning));
     if options.strict && !report.unlowered.is_empty() {
@@ -82,15 +71,10 @@ pub fn read(path: &Path, model: Model, arguments: &Arguments) -> Result<Versions
     Ok(Versions { original, changed: Some(changed) })
 }
 
-fn compile(source: &Path, flags: &[OsString]) -> Result<Vec<u8>> {
-    // A name that starts like an option or a response file must stay a name.
-    let is_ambiguous = source.as_os_str().as_encoded_bytes().first().is_some_and(|first| b"-@".contains(first));
-    let source = if is_ambiguous { Path::new(".").join(source) } else { source.to_owned() };
-    let mut command = Command::new(COMPILER);
-    command.args(FLAGS).args(flags).args(["-emit-llvm", "-c", "-o", "-"]).arg(source).stdin(Stdio::null());
-    let output = children::run(command.stdout(Stdio::piped())).with_context(|| format!("cannot run {COMPILER}"))?;
-    if !output.status.success() {
-        bail!("{COMPILER} cannot compile it");
+pub fn hardware(model: Model) -> Option<Target> {
+    match model {
+        Model::Armv8 | Model::Armv8S => Some(Target::Armv8),
+        Model::Power | Model::PowerS => Some(Target::Power),
+        _ => None,
     }
-    Ok(output.stdout)
 }

@@ -1,14 +1,15 @@
 //! `seqopt explore` on a whole program.
 
+mod compile;
 mod input;
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use seqopt_explorer::memory::Model;
-use seqopt_explorer::programs::{self, FaultKind, Goal, Program, Report, Request};
+use seqopt_explorer::memory::{AnyModel, Model};
+use seqopt_explorer::programs::{self, Goal, Program, Report, Request};
 use serde_json::json;
 
 use super::{Status, explore};
@@ -24,10 +25,14 @@ pub fn applies(arguments: &explore::Arguments) -> bool {
 
 /// A file that fails does not stop the rest. The status is the gravest of them all.
 pub fn run(arguments: &explore::Arguments) -> Result<Status> {
-    let model = Model::named(arguments.model_name()).with_context(|| {
-        let known = Model::ALL.map(Model::name).join(", ");
-        format!("a whole program cannot run under {}; its models are {known}", arguments.model_name())
-    })?;
+    let model = match arguments.one_model() {
+        Some(AnyModel::Basic(model)) => model,
+        Some(AnyModel::Cpp20) => Model::Rc11,
+        _ => {
+            let known = Model::ALL.map(Model::name).join(", ");
+            bail!("a whole program cannot run under {}; its models are {known}, c++20", arguments.model_name())
+        }
+    };
     let draws_to_stdout = arguments.witness.as_deref().is_some_and(is_standard_stream);
     if let Some(option) = ["against", "condition"].into_iter().find(|option| arguments.program.is_given(option)) {
         bail!("--{option} is for litmus tests and modules with --threads; a whole program asks by its assertions");
@@ -60,7 +65,7 @@ pub fn run(arguments: &explore::Arguments) -> Result<Status> {
         }
         match (&arguments.witness, &report.fault) {
             (Some(witness), Some(fault)) => {
-                let picture = fault.to_dot(&format!("{file}: {} under {model}", fault.kind.name()));
+                let picture = fault.to_dot(&format!("{file}: {} under {}", fault.kind.name(), report.exact_model()));
                 Output::with_bytes(witness, picture.as_bytes())?.commit()?;
             }
             (Some(witness), None) => {
@@ -87,6 +92,8 @@ fn examine(path: &Path, model: Model, arguments: &explore::Arguments) -> Result<
     let mut request = Request::new(model, if own.verify { Goal::Faults } else { Goal::States });
     (request.loop_bound, request.deepens) = (arguments.loop_bound, !own.is_given("loop_bound"));
     (request.uses_symmetry, request.progress) = (!own.no_symmetry, &progress);
+    request.shortcuts = own.without.iter().fold(request.shortcuts, |left, &off| left - off);
+    (request.is_cpp20, request.mapping) = (arguments.one_model() == Some(AnyModel::Cpp20), arguments.mapping);
     request.jobs = own.jobs.unwrap_or(request.jobs);
     if own.is_given("max_states") {
         request.max_graphs = arguments.max_states;
@@ -95,18 +102,20 @@ fn examine(path: &Path, model: Model, arguments: &explore::Arguments) -> Result<
         programs::explore(program, &request).map_err(|error| anyhow!("{}: {error}", path.display()))
     };
     let Some(changed) = changed else { return search(&original, request) };
-    let report = search(&changed, request)?;
-    if report.fault.as_ref().is_none_or(|fault| fault.kind != FaultKind::Race) {
-        return Ok(report);
+    // The passes and lowering may hide what is wrong with the source, such as a race on a store that they strengthen.
+    let mut of_source = request;
+    of_source.goal = Goal::Undefined;
+    if input::hardware(model).is_some() {
+        of_source.model = Model::Rc11;
     }
-    // The passes may add a load that races and whose value is not used. So a race counts if the original has one.
-    let mut for_races = request;
-    (for_races.goal, request.allows_racy_reads) = (Goal::Races, true);
-    let before = search(&original, for_races)?;
-    if before.fault.is_some() {
-        return Ok(report);
+    let mut before = search(&original, of_source)?;
+    if before.fault.is_some() && own.verify {
+        before.model = model;
+        return Ok(before);
     }
+    // They may also add a load that races, and whose value is not used.
+    request.allows_racy_reads = true;
     let mut report = search(&changed, request)?;
-    report.cut = report.cut.or(before.cut);
+    (report.fault, report.cut) = (before.fault.or(report.fault), report.cut.or(before.cut));
     Ok(report)
 }

@@ -4,7 +4,7 @@
 
 use std::ffi::CStr;
 
-use llvm_sys::LLVMTypeKind::{LLVMIntegerTypeKind, LLVMPointerTypeKind, LLVMVectorTypeKind};
+use llvm_sys::LLVMTypeKind::*;
 use llvm_sys::core::*;
 use llvm_sys::error::{LLVMDisposeErrorMessage, LLVMGetErrorMessage};
 use llvm_sys::prelude::*;
@@ -64,7 +64,10 @@ fn promote_variables(module: &Loaded) -> Result<(), String> {
     }
     let builder = unsafe { LLVMCreateBuilderInContext(module.context()) };
     let slots: Vec<_> = instructions(module).filter(|&inst| !unsafe { LLVMIsAAllocaInst(inst) }.is_null()).collect();
-    slots.into_iter().for_each(|slot| access_by_own_type(builder, slot));
+    for slot in slots {
+        access_by_own_type(builder, slot);
+        keep_uninitialised(builder, slot);
+    }
     unsafe { LLVMDisposeBuilder(builder) };
     run_passes(module, c"function(mem2reg,expand-reductions)")
 }
@@ -95,6 +98,39 @@ fn access_by_own_type(builder: LLVMBuilderRef, slot: LLVMValueRef) {
             } else if is_store && raw::operand(user, 1) == slot && is_pun(LLVMTypeOf(raw::operand(user, 0))) {
                 LLVMSetOperand(user, 0, convert(raw::operand(user, 0), own));
             }
+        }
+    }
+}
+
+/// mem2reg lets a variable that is set on only one path have that value on all. It cannot see through an instruction
+/// that gives undef, so one is stored wherever the life of a scalar starts, if it may be promoted.
+fn keep_uninitialised(builder: LLVMBuilderRef, slot: LLVMValueRef) {
+    let own = unsafe { LLVMGetAllocatedType(slot) };
+    let marks = |user, marker| unsafe {
+        !LLVMIsAIntrinsicInst(user).is_null() && raw::name(LLVMGetCalledValue(user)).starts_with(marker)
+    };
+    let is_direct = |user| unsafe {
+        !LLVMIsALoadInst(user).is_null() && LLVMTypeOf(user) == own
+            || !LLVMIsAStoreInst(user).is_null() && raw::operand(user, 0) != slot
+            || marks(user, "llvm.lifetime.")
+    };
+    let kind = unsafe { LLVMGetTypeKind(own) };
+    let is_scalar = matches!(kind, LLVMIntegerTypeKind | LLVMPointerTypeKind | LLVMFloatTypeKind | LLVMDoubleTypeKind);
+    if !is_scalar || !raw::users(slot).all(is_direct) {
+        return;
+    }
+    let starts: Vec<_> = raw::users(slot).filter(|&user| marks(user, "llvm.lifetime.start")).collect();
+    for start in if starts.is_empty() { vec![slot] } else { starts } {
+        unsafe {
+            LLVMPositionBuilderBefore(builder, LLVMGetNextInstruction(start));
+            // The builder would fold constant operands, so the select gets its real ones afterwards.
+            let (undef, unnamed) = (LLVMGetUndef(own), c"".as_ptr());
+            let stand_in = LLVMBuildFreeze(builder, undef, unnamed);
+            let always = LLVMConstInt(LLVMInt1TypeInContext(LLVMGetTypeContext(own)), 1, 0);
+            let opaque = LLVMBuildSelect(builder, always, stand_in, stand_in, unnamed);
+            LLVMReplaceAllUsesWith(stand_in, undef);
+            LLVMInstructionEraseFromParent(stand_in);
+            LLVMBuildStore(builder, opaque, slot);
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Explores one litmus test or module under one memory model or under all, and reports what it can do.
 
 mod report;
-
 mod subject;
 mod table;
 mod version;

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{Request, Subject};
 use crate::litmus::{Condition, Quantifier};
-use crate::memory::{AnyModel, Behaviour, Bound, Findings, Observed, State};
+use crate::memory::{AnyModel, Behaviour, Bound, Findings, Mapping, Model, Observed, State};
 
 #[non_exhaustive]
 pub struct Report {
@@ -19,6 +19,8 @@ pub struct Report {
     pub(super) behaviour: Behaviour,
     bounds: BTreeSet<Bound>,
     loop_bound: u32,
+    /// Under Armv8, unless it is the default one that nobody asked for.
+    mapping: Option<Mapping>,
     condition: Condition,
     /// The states in which the condition's proposition can hold, and those in which it can fail.
     positive: Vec<State>,
@@ -69,6 +71,7 @@ impl Report {
             model: request.model,
             items: subject.shown_names(),
             loop_bound: request.limits.loop_bound,
+            mapping: subject.mapping.filter(|_| matches!(request.model, AnyModel::Basic(Model::Armv8 | Model::Armv8S))),
             condition: subject.condition.clone(),
             positive: states_where(true),
             negative: states_where(false),
@@ -146,11 +149,12 @@ impl Report {
             "freeze_sampled": self.behaviour.sampled,
             "bounds": names(&self.bounds),
             "against": against,
+            "mapping": self.mapping.map(|mapping| mapping.to_string()),
         })
     }
 
     pub(super) fn own_notes(&self) -> Vec<String> {
-        self.notes(&self.behaviour, &self.bounds)
+        self.notes(&self.behaviour, &self.bounds).into_iter().chain(self.mapping.map(Mapping::describe)).collect()
     }
 
     fn notes(&self, behaviour: &Behaviour, bounds: &BTreeSet<Bound>) -> Vec<String> {

@@ -11,7 +11,8 @@ use super::version::Version;
 use crate::litmus::{Condition, Litmus, Proposition, parse_placement};
 use crate::memory::scopes::narrower;
 use crate::memory::{
-    AnyModel, Error, Findings, Holder, Item, Limits, Model, Observed, Placement, Program, Question, Span, State,
+    AnyModel, Error, Findings, Holder, Item, Limits, Mapping, Model, Observed, Placement, Program, Question, Span,
+    State,
 };
 
 pub struct Subject {
@@ -26,6 +27,8 @@ pub struct Subject {
     is_module: bool,
     /// None for a module whose threads were not placed. A [`Model`] then takes every scope as the system.
     placement: Option<Placement>,
+    /// For Armv8. None if neither the user nor the module has said.
+    pub(super) mapping: Option<Mapping>,
     original: Version,
     /// After the passes and lowering, if they were asked for.
     changed: Option<Version>,
@@ -47,7 +50,19 @@ impl Subject {
         let shown = test.shown_items();
         let Litmus { name, condition, filter, placement, .. } = test;
         let placement = Some(placement);
-        Ok(Self { file, name, condition, items, shown, filter, is_module: false, placement, original, changed: None })
+        Ok(Self {
+            file,
+            name,
+            condition,
+            items,
+            shown,
+            filter,
+            is_module: false,
+            placement,
+            mapping: None,
+            original,
+            changed: None,
+        })
     }
 
     /// `threads` names the function that each thread runs.
@@ -65,6 +80,7 @@ impl Subject {
             filter: None,
             is_module: true,
             placement: None,
+            mapping: Mapping::is_stated(&original.module).then(|| Mapping::of(&original.module)),
             original,
             changed: None,
         })
@@ -73,6 +89,10 @@ impl Subject {
     /// Asks this in place of the test's own condition.
     pub fn ask(&mut self, condition: Condition) {
         self.condition = condition;
+    }
+
+    pub fn map_by(&mut self, mapping: Mapping) {
+        self.mapping = Some(mapping);
     }
 
     /// Places the threads as `scopes` says, in the form of a litmus test's `scopes:` clause.
@@ -117,7 +137,8 @@ impl Subject {
         let Version { module, threads, lowered } = changed.unwrap_or(&self.original);
         self.check_scopes(module, model).map_err(Error::Unsupported)?;
         let program = &Program { module, threads, items: &self.items, lowered: *lowered };
-        ask(&Question { program, model, placement: &self.placement.clone().unwrap_or_default(), limits })
+        let (placement, mapping) = (&self.placement.clone().unwrap_or_default(), self.mapping.unwrap_or_default());
+        ask(&Question { program, model, placement, mapping, limits })
     }
 
     fn check_scopes(&self, module: &Module, model: AnyModel) -> Result<(), String> {
@@ -129,6 +150,7 @@ impl Subject {
                 })
             }
             AnyModel::Basic(model) if model == Model::Sc || self.placement.is_none() => Ok(()),
+            AnyModel::Cpp20 if self.placement.is_none() => Ok(()),
             _ if narrower(module).next().is_none() => Ok(()),
             _ => Err(format!("{model} does not support scopes; pwt-scoped supports them")),
         }

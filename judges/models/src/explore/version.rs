@@ -1,7 +1,6 @@
 //! One form of the program: as it was given, or as it is after `--after`.
 
 use anyhow::{Result, anyhow};
-
 use seqopt_judges_ir::{FunctionId, Module, Simplify, lift_simplified};
 use seqopt_llvm::Loaded;
 

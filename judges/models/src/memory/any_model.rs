@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::{Behaviour, Model};
 
-/// A [`Model`], or one of the models that let a relaxed write overtake a read without allowing thin air.
+/// A [`Model`], a variant of one, or one of the models that let a relaxed write overtake a read without allowing thin air.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum AnyModel {
@@ -15,9 +15,12 @@ pub enum AnyModel {
     PwtMca2,
     PwtC11,
     PwtScoped,
+    /// RC11 with the release sequences of C++20.
+    Cpp20,
 }
 
 impl AnyModel {
+    /// The columns of a [`Table`](crate::explore::Table).
     pub fn all() -> impl Iterator<Item = Self> {
         let others = [Self::Psna, Self::Pwt, Self::PwtMca2, Self::PwtC11, Self::PwtScoped];
         Model::ALL.map(Self::Basic).into_iter().chain(others)
@@ -31,11 +34,12 @@ impl AnyModel {
             Self::PwtMca2 => "pwt-mca2",
             Self::PwtC11 => "pwt-c11",
             Self::PwtScoped => "pwt-scoped",
+            Self::Cpp20 => "c++20",
         }
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::all().find(|model| model.name() == name)
+        Self::all().chain([Self::Cpp20]).find(|model| model.name() == name)
     }
 }
 

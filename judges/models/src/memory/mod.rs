@@ -9,6 +9,7 @@ mod any_model;
 pub(crate) mod axiomatic;
 pub(crate) mod drawing;
 pub(crate) mod layout;
+pub(crate) mod mapping;
 pub(crate) mod operational;
 mod pomsets;
 pub(crate) mod program;
@@ -23,6 +24,7 @@ use std::fmt;
 
 pub use any_model::AnyModel;
 pub(crate) use any_model::{Bound, Findings};
+pub use mapping::Mapping;
 pub use program::{Holder, Item, Observed, Program, Span};
 pub use scopes::Placement;
 
@@ -148,7 +150,13 @@ impl Stop {
 }
 
 pub fn explore(program: &Program, model: Model, limits: Limits) -> Result<Behaviour, Error> {
-    let question = Question { program, model: model.into(), placement: &Placement::default(), limits };
+    let question = Question {
+        program,
+        model: model.into(),
+        placement: &Placement::default(),
+        mapping: Mapping::default(),
+        limits,
+    };
     question.explore().map(|findings| findings.behaviour)
 }
 
@@ -160,7 +168,8 @@ pub fn witness(
     state: &State,
     title: &str,
 ) -> Result<Option<String>, Error> {
-    Question { program, model: model.into(), placement: &Placement::default(), limits }.witness(state, title)
+    Question { program, model: model.into(), placement: &Placement::default(), mapping: Mapping::default(), limits }
+        .witness(state, title)
 }
 
 /// A program under a model.
@@ -168,6 +177,7 @@ pub(crate) struct Question<'a> {
     pub program: &'a Program<'a>,
     pub model: AnyModel,
     pub placement: &'a Placement,
+    pub mapping: Mapping,
     pub limits: Limits,
 }
 
@@ -206,9 +216,10 @@ impl Question<'_> {
             Basic(Model::Sc) => operational::explore::<Sc>(search),
             Basic(Model::Vrc11) => operational::explore::<Vrc11>(search),
             Basic(Model::Psir) => operational::explore_with_promises::<Psir>(search),
-            Basic(Model::Rc11) => axiomatic::explore(search, &Rc11),
-            Basic(Model::Armv8) => axiomatic::explore(search, &Armv8 { strong: false }),
-            Basic(Model::Armv8S) => axiomatic::explore(search, &Armv8 { strong: true }),
+            Basic(Model::Rc11) => axiomatic::explore(search, &Rc11 { is_cpp20: false }),
+            Cpp20 => axiomatic::explore(search, &Rc11 { is_cpp20: true }),
+            Basic(Model::Armv8) => axiomatic::explore(search, &Armv8 { strong: false, mapping: self.mapping }),
+            Basic(Model::Armv8S) => axiomatic::explore(search, &Armv8 { strong: true, mapping: self.mapping }),
             Basic(Model::Power) => axiomatic::explore(search, &Power { strong: false }),
             Basic(Model::PowerS) => axiomatic::explore(search, &Power { strong: true }),
             Psna => operational::explore_with_promises::<operational::Psna>(search),

@@ -20,10 +20,25 @@ pub struct SharedCell {
     /// Where its object is allocated and freed, if it has a lifetime.
     pub life: Option<Location>,
     pub initial: Word,
-    /// Whether it is the hidden state of a mutex or the like.
-    pub is_hidden: bool,
+    /// In bytes.
+    pub size: u8,
+    pub purpose: Purpose,
     /// The number of the thread's first action under a hazard pointer to the object, if it holds one.
     pub protected_at: Option<u16>,
+}
+
+/// What an access is for. All but the first are the library's, to cells that the program cannot name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Memory,
+    /// The state of a mutex or the like.
+    State,
+    /// Takes a lock for reading. It acquires from the last writer, and not from other readers.
+    SharedLock,
+    /// A waiter's last look at an object that others may have destroyed by now.
+    Lingering,
+    /// Reads a cell that is written just once, and cannot run until then.
+    Awaited,
 }
 
 /// How the life of an object ends.
@@ -32,6 +47,10 @@ pub enum Ending {
     Freed,
     /// The function whose variable it is returns.
     Returned,
+    /// The block whose variable it is ends.
+    OutOfScope,
+    /// The thread whose thread-local it is ends.
+    ThreadEnded,
     /// It is freed once no hazard pointer protects it.
     Retired,
 }
@@ -42,7 +61,7 @@ pub enum Action {
     Write(Write),
     Fence(Ordering),
     /// Asks for a number below this one.
-    Choose(u32),
+    Choose(u32, Choosing),
     /// Likewise, for one of these values of so many bits.
     Pick(Arc<[Word]>, u32),
     Allocate(Location),
@@ -61,6 +80,15 @@ pub enum Action {
         ends_process: bool,
     },
     Stop(Stop),
+}
+
+/// What a choice decides.
+#[derive(Clone, Copy, Debug)]
+pub enum Choosing {
+    Frozen,
+    WakeUp,
+    Time,
+    SerialThread,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -116,7 +144,7 @@ pub enum WriteKind {
 pub struct Start {
     pub function: u64,
     pub argument: Word,
-    /// A function to call on the argument afterwards, or 0.
+    /// A function to call on the argument as soon as that returns, or 0.
     pub cleanup: u64,
 }
 
@@ -128,9 +156,13 @@ pub enum Stop {
         since: u32,
         on: Waiting,
     },
-    /// Its actions from number `since` on led to a lost compare-exchange, and other executions do without them.
+    /// Its actions from number `since` on lost to another thread, and other executions do without them. Those from
+    /// `until` on belong to the next try.
     Retry {
         since: u32,
+        until: u32,
+        /// One bit for each action from `since` on that is a plain store which the next try overwrites unread.
+        overwritten: u32,
     },
     /// An assumption fails.
     Excluded,
@@ -138,7 +170,8 @@ pub enum Stop {
     Bound,
     /// By the fixed limit that the text names.
     Limit(String),
-    Exit,
+    /// It ends the process, with this status.
+    Exit(u8),
     Fault(FaultKind, String),
     Unsupported(String),
 }
@@ -148,6 +181,8 @@ pub enum Waiting {
     Spin,
     /// A loop that the program marks as a wait, whatever it writes.
     MarkedSpin,
+    /// A loop whose turn undoes its own updates.
+    Undone,
     Lock,
     Signal,
 }
@@ -176,6 +211,26 @@ pub struct Dependencies {
 /// How many actions back the search looks for the load that a compare-exchange started from.
 pub const MAX_TURN: u32 = 32;
 
+impl SharedCell {
+    pub fn is_hidden(&self) -> bool {
+        self.purpose != Purpose::Memory
+    }
+}
+
+impl Ending {
+    /// Whether the program does nothing to bring it about.
+    pub fn is_automatic(self) -> bool {
+        matches!(self, Self::Returned | Self::OutOfScope | Self::ThreadEnded)
+    }
+}
+
+impl Stop {
+    /// The number of the first action of the turn that other executions leave out.
+    pub fn omitted_since(&self) -> Option<u32> {
+        if let Self::Wait { since, .. } | Self::Retry { since, .. } = *self { Some(since) } else { None }
+    }
+}
+
 impl Test {
     pub const NEVER: Self = Self { mask: 0, expected: 0, equal: false };
     pub const ALWAYS: Self = Self { mask: 0, expected: 0, equal: true };
@@ -189,7 +244,7 @@ impl Test {
 impl Read {
     /// Whether it is part of one of the program's own compare-exchanges.
     pub fn compares(&self) -> bool {
-        self.test.mask != 0 && !self.place.is_hidden
+        self.test.mask != 0 && !self.place.is_hidden()
     }
 
     pub fn ways(&self, value: Word) -> u32 {

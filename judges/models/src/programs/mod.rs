@@ -9,6 +9,7 @@ mod fault;
 mod machine;
 mod report;
 mod search;
+mod shortcut;
 mod symbols;
 mod translate;
 mod world;
@@ -16,9 +17,10 @@ mod world;
 use std::collections::BTreeSet;
 use std::num::NonZero;
 
-use crate::memory::{Error, Model, State};
+use crate::memory::{AnyModel, Error, Mapping, Model, State};
 pub use code::Program;
 pub use fault::{Fault, FaultKind, Source, TraceStep};
+pub use shortcut::{Shortcut, Shortcuts};
 
 /// What to look for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +32,9 @@ pub enum Goal {
     Races,
     /// Every final state, and a fault if there is one.
     States,
+    /// The first fault after which the program has no meaning.
+    #[doc(hidden)]
+    Undefined,
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +54,14 @@ pub struct Request<'a> {
     pub allows_racy_reads: bool,
     /// Is told now and then how many executions have been visited.
     pub progress: &'a (dyn Fn(u64) + Sync),
+    #[doc(hidden)]
+    pub shortcuts: Shortcuts,
+    /// Whether a release sequence is C++20's, which a later store of the same thread does not continue.
+    #[doc(hidden)]
+    pub is_cpp20: bool,
+    /// For Armv8, in place of the one that the module's target features give.
+    #[doc(hidden)]
+    pub mapping: Option<Mapping>,
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +81,16 @@ pub struct Report {
     pub items: Vec<String>,
     /// Empty unless they were the goal.
     pub states: BTreeSet<State>,
+    is_cpp20: bool,
+    /// The one that was used, under Armv8.
+    mapping: Option<Mapping>,
+}
+
+impl Report {
+    #[doc(hidden)]
+    pub fn exact_model(&self) -> AnyModel {
+        if self.is_cpp20 { AnyModel::Cpp20 } else { self.model.into() }
+    }
 }
 
 impl Request<'_> {
@@ -82,6 +105,9 @@ impl Request<'_> {
             uses_symmetry: true,
             allows_racy_reads: false,
             progress: &|_| {},
+            shortcuts: Shortcuts::all(),
+            is_cpp20: false,
+            mapping: None,
         }
     }
 }

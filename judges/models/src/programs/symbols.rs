@@ -47,3 +47,15 @@ pub fn tries_lock(symbol: &str) -> bool {
         verb.ends_with("lock") && ["try", "timed", "clock"].iter().any(|it| verb.starts_with(it))
     })
 }
+
+/// Whether a function tells the time.
+pub fn reads_clock(symbol: &str) -> bool {
+    ["clock_gettime", "gettimeofday", "timespec_get", "time"].contains(&symbol)
+        || symbol.starts_with("_ZNSt6chrono3_V212") && symbol.ends_with("_clock3nowEv")
+}
+
+/// Whether a function is SV-COMP's or GenMC's way to fail, or shows that GenMC's headers were used.
+pub fn marks_failure(symbol: &str) -> bool {
+    let verb = symbol.strip_prefix("__VERIFIER_");
+    symbol == "reach_error" || matches!(verb, Some("error" | "assert" | "assert_fail" | "thread_create"))
+}

@@ -3,12 +3,15 @@
 use super::relation::Relation;
 use super::{Axioms, Event, Execution, Location};
 
-pub struct Rc11;
+pub struct Rc11 {
+    /// Whether only updates continue a release sequence. In RC11, later stores of the same thread do too.
+    pub is_cpp20: bool,
+}
 
 impl Axioms for Rc11 {
     fn allow(&self, x: &Execution) -> bool {
         let no_thin_air = (&x.po | &x.rf).is_acyclic();
-        no_thin_air && is_consistent(x, &happens_before(x))
+        no_thin_air && is_consistent(x, &self.happens_before(x))
     }
 
     /// Two accesses to a location, one of them a write and one plain, that happens-before does not order.
@@ -20,7 +23,7 @@ impl Axioms for Rc11 {
         if conflicts.is_empty() {
             return None;
         }
-        let hb = happens_before(x);
+        let hb = self.happens_before(x);
         let (racing, _) = (conflicts - hb.inverse() - hb).pairs().next()?;
         x.events[racing].location
     }
@@ -36,14 +39,17 @@ pub fn is_consistent(x: &Execution, hb: &Relation) -> bool {
     coherence() && x.is_atomic(&fr) && sc()
 }
 
-pub fn happens_before(x: &Execution) -> Relation {
-    let (atomic, fences) = (x.set(Event::is_atomic), x.set(Event::is_fence));
-    let release_sequence =
-        (&x.po & &x.loc).optional().from(x.writes()).to(x.writes() & atomic).then(&x.rf.then(&x.rmw).star());
-    let release = x.po.from(fences).optional().from(x.set(|event| event.ordering.releases()));
-    let acquire = x.po.to(fences).optional().to(x.set(|event| event.ordering.acquires()));
-    let synchronises_with = release.then(&release_sequence).then(&x.rf.to(atomic)).then(&acquire);
-    (synchronises_with | &x.po).plus()
+impl Rc11 {
+    pub fn happens_before(&self, x: &Execution) -> Relation {
+        let (atomic, fences) = (x.set(Event::is_atomic), x.set(Event::is_fence));
+        let later_stores = if self.is_cpp20 { Relation::empty(x.events.len()) } else { &x.po & &x.loc };
+        let release_sequence =
+            later_stores.optional().from(x.writes()).to(x.writes() & atomic).then(&x.rf.then(&x.rmw).star());
+        let release = x.po.from(fences).optional().from(x.set(|event| event.ordering.releases()));
+        let acquire = x.po.to(fences).optional().to(x.set(|event| event.ordering.acquires()));
+        let synchronises_with = release.then(&release_sequence).then(&x.rf.to(atomic)).then(&acquire);
+        (synchronises_with | &x.po).plus()
+    }
 }
 
 fn partial_sc(x: &Execution, hb: &Relation, eco: &Relation, fr: &Relation) -> Relation {

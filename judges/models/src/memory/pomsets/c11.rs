@@ -13,10 +13,12 @@ use super::clauses::{Accept, Clauses};
 use super::pomset::{Label, Pomset};
 use super::theory::Theory;
 use crate::memory::Stop;
-use crate::memory::axiomatic::rc11::{happens_before, is_consistent};
+use crate::memory::axiomatic::rc11::is_consistent;
 use crate::memory::axiomatic::relation::{Relation, members};
 use crate::memory::axiomatic::{Axioms, Execution, Rc11};
 use crate::memory::layout::Location;
+
+const RC11: Rc11 = Rc11 { is_cpp20: false };
 
 pub struct C11;
 
@@ -27,7 +29,7 @@ impl Theory for C11 {
         let Some(causality) = causality.solve(admits_dependencies)? else { return Ok(None) };
 
         let mut graph = graph_of(x);
-        let (hb, rivals) = (happens_before(&graph), x.loc.from(x.writes()).to(x.writes()));
+        let (hb, rivals) = (RC11.happens_before(&graph), x.loc.from(x.writes()).to(x.writes()));
         let mut co = Clauses::over(x.events.len());
         co.require((&rivals & &hb | rivals.from(x.initial()) | x.rf.then(&x.rmw)).pairs());
         co.require(last.iter().flat_map(|&write| members(rivals.row(write)).map(move |other| (other, write))));
@@ -46,7 +48,7 @@ impl Theory for C11 {
 
     /// The paper does not mention races, so this is RC11's rule.
     fn race(&self, x: &Pomset) -> Option<Location> {
-        Rc11.race(&graph_of(x))
+        RC11.race(&graph_of(x))
     }
 }
 

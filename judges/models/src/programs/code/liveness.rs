@@ -68,6 +68,7 @@ impl Op {
         match *self {
             Op::Move { from, .. } | Op::Cast { from, .. } | Op::Freeze { from, .. } => smallvec![from],
             Op::Alloca { count: value, .. } | Op::DependOn(value) | Op::Switch { value, .. } => smallvec![value],
+            Op::EndScope(address) => smallvec![address],
             Op::Binary { left, right, .. } | Op::Copy { to: left, from: right, .. } => smallvec![left, right],
             Op::Select { condition, if_true, if_false, .. } => smallvec![condition, if_true, if_false],
             Op::Offset { base, ref indices, .. } => indices.iter().map(|index| index.0).chain([base]).collect(),

@@ -11,6 +11,7 @@ use seqopt_judges_ir::{Flags, Ordering, Variable};
 
 use super::fault::Source;
 use crate::arithmetic::{Binary, Cast, Word};
+use crate::memory::Mapping;
 pub use names::Names;
 
 /// An address is the number of an object, and then this many bits of offset.
@@ -37,9 +38,20 @@ pub struct Program {
     pub(super) constructors: Vec<u64>,
     pub(super) destructors: Vec<u64>,
     pub(super) triple: String,
-    pub(super) tries_locks: bool,
+    pub(super) mapping: Mapping,
+    pub(super) habits: Habits,
     /// Whether only tagged writes are strong.
     pub(super) lowered: bool,
+}
+
+/// What the names of a module's functions give away.
+pub struct Habits {
+    pub tries_locks: bool,
+    pub reads_clock: bool,
+    pub deletes_keys: bool,
+    pub has_shared_pointers: bool,
+    /// Whether it marks its failures as verifiers do, so that its exit status means nothing.
+    pub marks_failures: bool,
 }
 
 pub enum Entry {
@@ -120,7 +132,10 @@ pub enum Op {
     Freeze { to: Register, from: Operand },
     /// Each index has a width and a scale.
     Offset { to: Register, base: Operand, indices: Box<[(Operand, u32, u64)]> },
-    Alloca { to: Register, size: u64, count: Operand, variable: u32 },
+    /// A dynamic one ends when the stack is restored.
+    Alloca { to: Register, size: u64, count: Operand, variable: u32, is_dynamic: bool },
+    /// The block of the variable at this address ends.
+    EndScope(Operand),
     Copy { to: Operand, from: Operand, size: u64 },
     Load { to: Register, access: Access, noundef: bool },
     Store { access: Access, value: Operand },
@@ -152,6 +167,10 @@ pub struct Call {
     pub result_widths: Vec<u32>,
     /// What to call an object that it allocates.
     pub variable: u32,
+    /// Whether anything uses its result.
+    pub is_used: bool,
+    /// Whether the caller has something to do if it unwinds.
+    pub has_landing_pad: bool,
 }
 
 pub struct Edge {

@@ -14,6 +14,7 @@ impl Run<'_, '_> {
             }
             Op::Cast { to, cast, flags, widths, from } => {
                 let value = self.get(from);
+                self.watch_cast(cast, value.word, widths.1)?;
                 (to, self.derived(value.word.cast_with(cast, flags, widths.0, widths.1), &[value]))
             }
             Op::Select { to, condition, if_true, if_false } => {
@@ -49,7 +50,10 @@ impl Run<'_, '_> {
 
     fn binary_with(&mut self, operation: Binary, sides: [Value; 2], flags: Flags, width: u32) -> Result<Value, Pause> {
         match sides[0].word.binary_with(operation, sides[1].word, flags, width) {
-            Some(word) => Ok(self.derived(word, &sides)),
+            Some(word) => {
+                self.watch_operation(operation, sides.map(|side| side.word), word)?;
+                Ok(self.derived(word, &sides))
+            }
             None => {
                 self.known(sides[1], "divides by")?;
                 Err(fault(FaultKind::UndefinedBehaviour, "divides by zero, or overflows in a division"))
@@ -64,7 +68,7 @@ impl Run<'_, '_> {
         } else if undef.count_ones() > 1 {
             self.doubt("freezes an uninitialised value, which takes only two of its values");
         }
-        let word = Word { bits: bits | [0, undef][self.choose(2)? as usize], undef: 0 };
+        let word = Word { bits: bits | [0, undef][self.choose(2, Choosing::Frozen)? as usize], undef: 0 };
         Ok(Value { word, sources: value.sources.max(Derivations::FOREIGN) })
     }
 }

@@ -3,20 +3,25 @@
 //! An operation may need several actions. It then starts afresh for each, replaying the replies that it has so far,
 //! so it changes nothing before its last reply is in.
 
+mod addresses;
 mod arithmetic;
 mod calls;
+mod history;
 mod library;
 mod loops;
 mod objects;
 mod private;
 mod shared;
+mod stack;
+mod tasks;
 
 use std::rc::Rc;
 
 use super::action::*;
 use super::code::{Function, Op, Operand, Position, Program, Register};
 use super::fault::FaultKind;
-use super::world::{Stale, World};
+use super::shortcut::{Shortcut, Shortcuts};
+use super::world::{Fact, Stale, World};
 use crate::arithmetic::{Binary, Word};
 
 /// How many operations a thread may run between two actions.
@@ -55,8 +60,8 @@ struct Frame {
     registers: Vec<Value>,
     /// The arguments beyond the parameters.
     extra_arguments: Vec<Value>,
-    /// The objects of its allocas.
-    stack: Vec<u32>,
+    /// The objects of its allocas, oldest first, and whether each is dynamic.
+    stack: Vec<(u32, bool)>,
     /// Stands for the calls that led here.
     site: u64,
     /// Whether the library made the call, and goes on when it returns.
@@ -75,11 +80,15 @@ pub struct Thread {
     frames: Vec<Rc<Frame>>,
     /// What to do when there is no frame, last first.
     agenda: Vec<Task>,
-    /// Likewise, after the agenda.
+    /// The destructors of its thread-locals, likewise.
     cleanups: Vec<Task>,
     result: Word,
     memory: private::Memory,
-    history: loops::History,
+    /// Its thread-locals that other threads can reach.
+    shared_locals: Vec<u32>,
+    /// Its private variables that something older has been made to point to. See [`stack`].
+    escaped: Vec<u32>,
+    history: history::History,
     library: library::State,
     /// How many objects it has allocated on the heap or to share.
     allocations: u32,
@@ -102,14 +111,42 @@ pub struct Environment<'a> {
     pub program: &'a Program,
     pub world: &'a World,
     pub loop_bound: u32,
+    pub shortcuts: Shortcuts,
+    /// Whether a location that is accessed in several sizes acts as its widest access does.
+    pub is_interleaving: bool,
     /// The name of the model, if it lacks seq_cst accesses.
     pub lacks_seq_cst: Option<&'static str>,
+}
+
+impl Environment<'_> {
+    pub fn takes(&self, shortcut: Shortcut) -> bool {
+        self.shortcuts.contains(shortcut)
+    }
 }
 
 pub struct NextAction {
     pub action: Action,
     pub dependencies: Dependencies,
     pub position: Position,
+}
+
+/// A call of a function that the module does not define.
+struct Invocation<'a> {
+    name: &'a str,
+    arguments: &'a [Value],
+    /// That of the first argument.
+    width: u32,
+    /// What to call an object that it allocates.
+    variable: u32,
+    /// Whether anything uses its result.
+    is_used: bool,
+}
+
+enum Returned {
+    One(Value),
+    Two([Value; 2]),
+    /// The thread goes on from where it now stands, which is at the same call unless it entered or left a function.
+    Again,
 }
 
 /// Why an operation does not complete.
@@ -156,6 +193,16 @@ impl Thread {
             }
             Pause::Stale => Err(Stale),
         }
+    }
+
+    /// Lets it go on where it would leave a turn out, if it has to keep one and has not yet.
+    pub fn keep_turn(&mut self, world: &World) -> bool {
+        world.knows(Fact::NeedsSpareTurn) && self.history.keep_turn(self.actions)
+    }
+
+    /// The end of that turn. No other that starts before it may be left out.
+    pub fn kept_until(&self) -> Option<u32> {
+        self.history.kept_until
     }
 
     /// Roughly what a copy costs. Copies share the frames of callers and the pages of memory.
@@ -206,7 +253,7 @@ impl<'program> Run<'_, 'program> {
         };
         let mut positions = self.thread.frames.iter().rev().map(of);
         let innermost = positions.clone().next();
-        positions.find(|position| !position.line.in_library).or(innermost).unwrap_or_default()
+        positions.find(|position| !position.line.in_library).or(innermost).unwrap_or(self.thread.library.exit.at)
     }
 
     fn get(&self, operand: Operand) -> Value {
@@ -236,10 +283,11 @@ impl<'program> Run<'_, 'program> {
                 self.compute(op)?
             }
             Op::Freeze { to, from } => self.freeze(self.get(from)).map(|value| self.set(to, value))?,
-            Op::Alloca { to, size, count, variable } => {
-                let count = self.known(self.get(count), "sizes an array by")? as u64;
-                self.allocate_on_stack(size.saturating_mul(count), variable).map(|address| self.set(to, address))?;
+            Op::Alloca { to, size, count, variable, is_dynamic } => {
+                let size = size.saturating_mul(self.known(self.get(count), "sizes an array by")? as u64);
+                self.allocate_on_stack(size, variable, is_dynamic).map(|address| self.set(to, address))?;
             }
+            Op::EndScope(address) => self.end_scope(self.get(address))?,
             Op::Copy { to, from, size } if !self.copy(self.get(to), self.get(from), size)? => return Ok(()),
             Op::Copy { .. } => {}
             Op::Load { to, ref access, noundef } => {
@@ -277,7 +325,7 @@ impl<'program> Run<'_, 'program> {
             Op::Switch { value, ref cases, ref otherwise } => {
                 let value = self.get(value);
                 let bits = self.known(value, "branches on")?;
-                self.frame_mut().loops.note_branch(value.sources != 0);
+                self.note_branch(value.sources != 0);
                 return self.jump(cases.iter().find(|case| case.0 == bits).map_or(otherwise, |case| &case.1));
             }
             Op::Return(ref values) => return self.leave(values.iter().map(|&value| self.get(value)).collect()),
@@ -339,8 +387,8 @@ impl<'program> Run<'_, 'program> {
         Err(Pause::Action(Box::new((action, Dependencies { control, earlier_addresses, ..dependencies }))))
     }
 
-    fn choose(&mut self, ways: u32) -> Result<u32, Pause> {
-        Ok(self.ask(Action::Choose(ways), Dependencies::default())?.choice)
+    fn choose(&mut self, ways: u32, what: Choosing) -> Result<u32, Pause> {
+        Ok(self.ask(Action::Choose(ways, what), Dependencies::default())?.choice)
     }
 
     /// Says why the search cannot vouch for every execution.

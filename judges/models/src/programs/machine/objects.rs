@@ -5,7 +5,7 @@ use seqopt_judges_ir::Ordering;
 use super::private::Byte;
 use super::*;
 use crate::programs::code::{Access, OFFSET_BITS, address_of, split};
-use crate::programs::world::{CHUNK, Cell, Object, ObjectKind, Role, WHOLE};
+use crate::programs::world::{Allocator, CHUNK, Cell, MAX_ALLOCATED, Object, ObjectKind, Role, WHOLE};
 
 /// The bits that an operation touches, and how.
 #[derive(Clone, Copy)]
@@ -59,26 +59,29 @@ impl<'program> Run<'_, 'program> {
     }
 
     /// Numbers an object of this thread, and says whether it is shared.
-    fn number(&mut self, object: Object) -> Result<(u32, bool), Pause> {
+    pub fn number(&mut self, object: Object) -> Result<(u32, bool), Pause> {
         if object.size >> OFFSET_BITS != 0 {
             return Err(unsupported(format!("an object of {} MiB or more", 1 << (OFFSET_BITS - 20))));
         }
-        let mut tables = self.environment.world.tables();
-        let number = tables.number_of(self.program, object).ok_or(Stop::Limit("2 million objects".into()))?;
-        Ok((number, tables.is_shared(object.site)))
+        let number = self.environment.world.tables().number_of(self.program, object);
+        Ok((number.ok_or_else(|| Stop::Limit(format!("{MAX_ALLOCATED} objects")))?, self.is_shared(object.site)))
     }
 
-    fn new_object(&self, kind: ObjectKind, size: u64, variable: u32) -> Object {
+    pub fn is_shared(&self, site: u64) -> bool {
+        !self.environment.takes(Shortcut::Privacy) || self.environment.world.tables().is_shared(site)
+    }
+
+    pub fn new_object(&self, kind: ObjectKind, size: u64, variable: u32) -> Object {
         let (owner, serial, line) = (self.thread.id, self.thread.allocations, self.position().line);
         Object { owner, site: mix(self.site(), size), serial, size, kind, variable, line }
     }
 
-    fn life(&self, number: u32) -> Location {
+    pub fn life(&self, number: u32) -> Location {
         self.environment.world.tables().cells.number(Cell { address: address_of(number), size: 0, role: Role::Life })
     }
 
     /// This must be the last action of its operation.
-    fn allocate(&mut self, object: Object) -> Result<u32, Pause> {
+    pub fn allocate(&mut self, object: Object) -> Result<u32, Pause> {
         let (number, is_shared) = self.number(object)?;
         if is_shared {
             self.ask(Action::Allocate(self.life(number)), Dependencies::default())?;
@@ -89,28 +92,25 @@ impl<'program> Run<'_, 'program> {
         Ok(number)
     }
 
-    pub fn allocate_on_heap(&mut self, size: u64, zeroed: bool, variable: u32) -> Result<Value, Pause> {
-        Ok(address_of(self.allocate(self.new_object(ObjectKind::Heap { zeroed }, size, variable))?).into())
+    pub fn allocate_on_heap(
+        &mut self,
+        size: u64,
+        zeroed: bool,
+        allocator: Allocator,
+        variable: u32,
+    ) -> Result<Value, Pause> {
+        Ok(address_of(self.allocate(self.new_object(ObjectKind::Heap { zeroed, allocator }, size, variable))?).into())
     }
 
-    pub fn allocate_on_stack(&mut self, size: u64, variable: u32) -> Result<Value, Pause> {
-        let mut object = self.new_object(ObjectKind::Stack, size, variable);
-        if !self.environment.world.tables().is_shared(object.site) {
-            // Each call from the same place gets the same address, so that it leaves no trace.
-            object.serial = self.frame().stack.len() as u32;
-        }
-        let number = self.allocate(object)?;
-        self.frame_mut().stack.push(number);
-        Ok(address_of(number).into())
-    }
-
-    /// An object that this thread has one of, for as long as the program runs.
+    /// An object that this thread has one of, from its start on.
     pub fn lasting_object(&mut self, kind: ObjectKind, key: u64, size: u64) -> Result<Value, Pause> {
         let (owner, site, line) = (self.thread.id, mix(key, size), Default::default());
         let object = Object { owner, site, serial: 0, size, kind, variable: 0, line };
         let (number, is_shared) = self.number(object)?;
         if !is_shared {
             self.thread.memory.add(number, object);
+        } else if kind != ObjectKind::Library && !self.thread.shared_locals.contains(&number) {
+            self.thread.shared_locals.push(number);
         }
         Ok(address_of(number).into())
     }
@@ -123,17 +123,6 @@ impl<'program> Run<'_, 'program> {
         Ok(self.lasting_object(ObjectKind::ThreadLocal(number), number.into(), global.size)?.plus(offset))
     }
 
-    /// Ends the lives of the objects on the stack. They must be the last actions of the operation.
-    pub fn release_stack(&mut self, objects: &[u32]) -> Result<(), Pause> {
-        for &number in objects {
-            if self.thread.memory.object(number).is_none() {
-                self.ask(Action::Free { life: self.life(number), ending: Ending::Returned }, Dependencies::default())?;
-            }
-        }
-        objects.iter().for_each(|&number| self.thread.memory.remove(number));
-        Ok(())
-    }
-
     /// The object that `free` or `realloc` is given.
     pub fn heap_object(&mut self, address: u64) -> Result<Object, Pause> {
         let (number, offset) = split(address);
@@ -142,7 +131,14 @@ impl<'program> Run<'_, 'program> {
         object.ok_or_else(|| fault(FaultKind::InvalidFree, "frees something that is not the start of a heap object"))
     }
 
-    pub fn free(&mut self, pointer: Value) -> Result<(), Pause> {
+    /// `by` is the allocator that the function which frees it belongs to.
+    pub fn free(&mut self, pointer: Value, by: Allocator) -> Result<(), Pause> {
+        if let address @ 1.. = self.known(pointer, "frees")? as u64
+            && matches!(self.heap_object(address)?.kind, ObjectKind::Heap { allocator, .. } if allocator != by)
+        {
+            let what = format!("frees {} in a way that does not match its allocation", self.name(address, WHOLE));
+            return Err(fault(FaultKind::InvalidFree, what));
+        }
         self.end_life(pointer, Ending::Freed)
     }
 
@@ -158,7 +154,7 @@ impl<'program> Run<'_, 'program> {
                 return Err(self.environment.world.share(object.site).into());
             }
             self.thread.memory.remove(number);
-        } else if self.environment.world.tables().is_shared(object.site) {
+        } else if self.is_shared(object.site) {
             self.ask(Action::Free { life: self.life(number), ending }, Dependencies::default())?;
         } else if object.owner == self.thread.id {
             return Err(fault(FaultKind::DoubleFree, format!("frees {} again", self.name(address, WHOLE))));
@@ -168,7 +164,7 @@ impl<'program> Run<'_, 'program> {
         Ok(())
     }
 
-    fn name(&self, address: u64, size: u64) -> String {
+    pub fn name(&self, address: u64, size: u64) -> String {
         self.environment.world.tables().name(self.program, address, size).unwrap_or_default()
     }
 
@@ -205,7 +201,7 @@ impl<'program> Run<'_, 'program> {
         let (number, world) = (split(address).0, self.environment.world);
         let private = self.thread.memory.object(number);
         let Some(object) = private.or_else(|| world.tables().object(self.program, number)) else { return Ok(None) };
-        let is_shared = private.is_none() && world.tables().is_shared(object.site);
+        let is_shared = private.is_none() && self.is_shared(object.site);
         if !is_shared && private.is_none() && object.owner == self.thread.id {
             let what = format!("accesses {} after the end of its life", self.name(address, target.size()));
             return Err(fault(FaultKind::UseAfterFree, what));
@@ -214,12 +210,13 @@ impl<'program> Run<'_, 'program> {
             return Err(world.share(object.site).into());
         }
         let (initial, is_mortal) = match object.kind {
-            ObjectKind::Stack | ObjectKind::Heap { zeroed: false } => (None, true),
-            ObjectKind::Heap { zeroed: true } => (Some(&[][..]), true),
+            ObjectKind::Stack | ObjectKind::Heap { zeroed: false, .. } => (None, true),
+            ObjectKind::Heap { zeroed: true, .. } => (Some(&[][..]), true),
+            ObjectKind::Errno => (Some(&[][..]), true),
             ObjectKind::Library => (Some(&[][..]), false),
             ObjectKind::ThreadLocal(global) => {
                 let initial = self.program.global(global).and_then(|global| global.initial.as_deref().ok());
-                (Some(initial.ok_or_else(|| unsupported("a thread-local whose value is not in the module"))?), false)
+                (Some(initial.ok_or_else(|| unsupported("a thread-local whose value is not in the module"))?), true)
             }
         };
         let life = (is_shared && is_mortal).then(|| self.life(number));
@@ -230,6 +227,9 @@ impl<'program> Run<'_, 'program> {
         let region = self.region(target, false)?;
         if region.is_shared {
             return self.load_shared(target, region);
+        }
+        if target.size() < 8 && self.watches_addresses() {
+            self.tell_address(self.thread.memory.word_around(region.address))?;
         }
         let mut bytes = [None; CHUNK as usize];
         let bytes = &mut bytes[..target.size() as usize];
@@ -247,8 +247,12 @@ impl<'program> Run<'_, 'program> {
 
     pub fn store(&mut self, target: Target, value: Value) -> Result<(), Pause> {
         let region = self.region(target, true)?;
+        self.note_escape(value.word, region.address);
         if region.is_shared {
             return self.store_shared(target, region, value);
+        }
+        if self.thread.memory.is_full() {
+            return Err(Stop::Limit(format!("{} MiB written to its own objects", private::MAX_BYTES >> 20)).into());
         }
         // A load that takes these bytes has to wait for the store's address too.
         let sources = self.derivations.union(value.sources, target.pointer.sources);

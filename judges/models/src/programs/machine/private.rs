@@ -4,10 +4,14 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::{Sources, mix};
+use crate::arithmetic::Word;
 use crate::programs::code::address_of;
 use crate::programs::world::Object;
 
 const PAGE: u64 = 32;
+
+/// Each byte takes about 14 here.
+pub const MAX_BYTES: u64 = 16 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Byte {
@@ -33,6 +37,10 @@ fn hash(address: u64, byte: Option<Byte>) -> u64 {
 impl Memory {
     pub fn bytes(&self) -> usize {
         24 * self.pages.len() + size_of::<Object>() * self.objects.len() + size_of::<Page>()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.pages.len() as u64 * PAGE > MAX_BYTES
     }
 
     pub fn object(&self, number: u32) -> Option<Object> {
@@ -65,6 +73,13 @@ impl Memory {
         if !beyond.is_empty() {
             self.read(address + here.len() as u64, beyond);
         }
+    }
+
+    /// The aligned eight bytes that hold `address`, with zeros for what was not written.
+    pub fn word_around(&self, address: u64) -> Word {
+        let mut bytes = [None; 8];
+        self.read(address & !7, &mut bytes);
+        u64::from_le_bytes(bytes.map(|byte| byte.map_or(0, |byte| byte.bits))).into()
     }
 
     pub fn write(&mut self, address: u64, bytes: &[Byte]) {

@@ -5,6 +5,7 @@ use seqopt_judges_ir::Ordering;
 use super::objects::{Region, Target};
 use super::*;
 use crate::arithmetic::mask;
+use crate::programs::code::split;
 use crate::programs::world::CHUNK;
 
 /// How often in a row one weak compare-exchange of a loop may fail without cause.
@@ -38,11 +39,13 @@ impl Run<'_, '_> {
         self.check_ordering(target.ordering)?;
         let (mut pieces, protected_at) = (Vec::new(), self.protected_at(first));
         for (start, stop) in [(first, boundary), (boundary, end)].into_iter().filter(|(start, stop)| start < stop) {
-            for (location, cell) in self.environment.world.divide(region.site, start, stop - start, atomic)? {
+            let site = if self.environment.takes(Shortcut::Sizes) { region.site } else { start };
+            for (location, cell) in self.environment.world.divide(site, start, stop - start, atomic)? {
                 let initial = region.initial(cell.address, cell.size);
                 let (from, to) = (start.max(cell.address), stop.min(cell.address + cell.size));
+                let (life, size, purpose) = (region.life, cell.size as u8, Purpose::Memory);
                 pieces.push(Piece {
-                    place: SharedCell { location, life: region.life, initial, is_hidden: false, protected_at },
+                    place: SharedCell { location, life, initial, size, purpose, protected_at },
                     in_cell: 8 * (from - cell.address) as u32,
                     in_access: 8 * (from - first) as u32,
                     width: 8 * (to - from) as u32,
@@ -64,6 +67,9 @@ impl Run<'_, '_> {
         let mut whole = Value::default();
         for piece in self.pieces(target, region)? {
             let cell = self.read(target, piece.place, Test::NEVER)?.value;
+            if !piece.is_whole_cell {
+                self.tell_address(cell.word)?;
+            }
             let word = whole.word.with_field(piece.in_access, piece.width, cell.word.field(piece.in_cell, piece.width));
             whole = self.derived(word.field(0, target.width), &[whole, cell]);
         }
@@ -72,6 +78,9 @@ impl Run<'_, '_> {
 
     pub fn store_shared(&mut self, target: Target, region: Region, value: Value) -> Result<(), Pause> {
         for piece in self.pieces(target, region)? {
+            if piece.width < 64 && target.width >= 64 {
+                self.tell_address(value.word)?;
+            }
             let part = Value { word: value.word.field(piece.in_access, piece.width), ..value };
             if piece.is_whole_cell {
                 self.write(target, piece.place, part, WriteKind::Store)?;
@@ -82,7 +91,7 @@ impl Run<'_, '_> {
                 Ordering::NotAtomic => (Ordering::NotAtomic, Test::NEVER, WriteKind::Store),
                 _ => (Ordering::Monotonic, Test::ALWAYS, WriteKind::Update { computes: false }),
             };
-            if kind != WriteKind::Store {
+            if kind != WriteKind::Store && !self.environment.is_interleaving {
                 self.doubt("stores to part of an atomic, which runs as a read-modify-write of the whole");
             }
             let old = self.read(Target { ordering, ..target }, piece.place, test)?.value;
@@ -91,9 +100,16 @@ impl Run<'_, '_> {
         Ok(())
     }
 
-    fn only_piece(&mut self, target: Target) -> Result<Piece, Pause> {
+    pub fn only_piece(&mut self, target: Target) -> Result<Piece, Pause> {
         let region = self.region(target, true)?;
-        Ok(self.pieces(target, region)?[0])
+        let piece = self.pieces(target, region)?[0];
+        // libstdc++ loads both counts of a `shared_ptr` at once, and relies on their acting as one.
+        let is_count =
+            self.program.habits.has_shared_pointers && target.width == 32 && [8, 12].contains(&split(region.address).1);
+        if !(piece.is_whole_cell || self.environment.is_interleaving || is_count) {
+            self.doubt("updates part of a wider atomic, which runs as a read-modify-write of the whole");
+        }
+        Ok(piece)
     }
 
     pub fn modify(&mut self, target: Target, operation: Binary, operand: Value) -> Result<Value, Pause> {
@@ -161,6 +177,9 @@ impl Run<'_, '_> {
         let number = self.next_action();
         let dependencies = Dependencies { address: pointer.sources, expected, ..Dependencies::default() };
         let reply = self.ask(Action::Read(read), dependencies)?;
+        if self.is_fresh() && read.success != Ordering::NotAtomic {
+            self.thread.history.note_read(&read, reply, number);
+        }
         let value = Value { word: reply.value, sources: self.derivations.read(number) };
         Ok(Loaded { value, succeeds: read.succeeds(reply), choice: reply.choice })
     }
@@ -171,12 +190,14 @@ impl Run<'_, '_> {
             Ordering::AcqRel => Ordering::Release,
             ordering => ordering,
         };
-        let before = match kind {
-            WriteKind::Update { .. } => Some(self.thread.replies[self.replied - 1].value),
-            WriteKind::Store if self.environment.world.tables().contended.contains(&place.location) => None,
-            WriteKind::Store => self.thread.history.last_written(place.location),
-        };
-        let is_silent = before == Some(value.word);
+        let is_silent = self.environment.takes(Shortcut::SilentWrites)
+            && match kind {
+                WriteKind::Update { .. } => self.thread.replies[self.replied - 1].value == value.word,
+                WriteKind::Store => {
+                    self.thread.history.last_stored(place.location) == Some((value.word, ordering))
+                        && !self.environment.world.tables().contended.contains(&place.location)
+                }
+            };
         let write = Write { place, ordering, value: value.word, kind, tagged: target.tagged, is_silent };
         let dependencies = Dependencies { address: target.pointer.sources, data: value.sources, ..Default::default() };
         self.ask(Action::Write(write), dependencies).map(drop)

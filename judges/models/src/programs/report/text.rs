@@ -32,7 +32,8 @@ impl Report {
         let state = |state: &State| self.items.iter().cloned().zip(state.iter().map(value)).collect::<Map<_, _>>();
         json!({
             "file": file,
-            "model": self.model.name(),
+            "model": self.exact_model().name(),
+            "mapping": self.mapping.map(|mapping| mapping.to_string()),
             "verdict": self.verdict(),
             "fault": self.fault,
             "cut": self.cut,
@@ -45,7 +46,7 @@ impl Report {
 
     pub fn to_text(&self, file: &str) -> String {
         let count = if self.executions == 1 { "1 execution".into() } else { format!("{} executions", self.executions) };
-        let (model, mut lines) = (self.model, Vec::new());
+        let (model, mut lines) = (self.exact_model(), Vec::new());
         if self.goal == Goal::States {
             lines.push(format!("States {}", self.states.len()));
             let item = |(name, value): (&String, &Observed)| format!("{name}={value};");
@@ -63,6 +64,7 @@ impl Report {
             (None, Some(cut)) => format!("{file}: undecided under {model}: no fault in {count}, but {cut}"),
             (None, None) => format!("{file}: verified under {model}: no fault in {count}"),
         });
+        lines.extend(self.mapping.map(|mapping| format!("Note: {}", mapping.describe())));
         // Names come from the module, and must not steer the terminal.
         lines.join("\n").replace(|it: char| it.is_control() && it != '\n', " ")
     }

@@ -73,7 +73,7 @@ impl Visitor<'_> {
 
     /// `graph` is `searched` without its pins.
     pub fn find_pins(&self, searched: &Graph, graph: &Graph) {
-        for (id, write) in graph.ids().zip(&graph.events).filter(|(_, event)| event.kind == Kind::Write) {
+        for (id, write) in graph.ids().zip(&graph.events).filter(|(_, it)| it.kind == Kind::Write && !it.is_hidden()) {
             let causes = searched.view(id, View::Causes);
             let reads = searched.at(write.location).filter(|&(read_id, read)| {
                 read.kind == Kind::Read

@@ -7,13 +7,15 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::behaviours::NodeId;
-use super::conflicts::{self};
-use super::graph::{Event, EventId, Graph, Kind};
+use super::conflicts;
+use super::graph::{EventId, Graph, Kind};
 use super::trace::{self, Cause};
+use super::undoing::Standing;
 use super::visit::Visitor;
 use super::{Halt, hardware, states};
 use crate::arithmetic::Word;
 use crate::programs::action::*;
+use crate::programs::world::{Fact, Stale};
 use crate::programs::{FaultKind, Goal};
 
 /// How many actions are tried, to find a way out of a wait that makes choices.
@@ -22,6 +24,7 @@ const MAX_CHOOSING_STEPS: usize = 10_000;
 impl Visitor<'_> {
     /// Reports a conflict that these new events are in. False if that shows the model to forbid the graph.
     pub fn is_harmless(&mut self, graph: &Graph, added: &[EventId]) -> Result<bool, Halt> {
+        added.iter().for_each(|&id| self.omissions.note_event(graph, id, &self.round.undone));
         // Happens-before lacks the edges of pinned reads until the end.
         if !self.round.pins.is_empty() {
             return Ok(true);
@@ -35,7 +38,7 @@ impl Visitor<'_> {
         if !self.round.is_hardware() {
             return Ok(true);
         }
-        let verdict = hardware::allows(graph, self.round.request.model, &mut self.behaviours)?;
+        let verdict = hardware::allows(graph, self.round.request.model, self.round.mapping(), &mut self.behaviours)?;
         if verdict.is_none() {
             self.round.note_cut(|| {
                 format!("an execution has over {} events, too many for the hardware's axioms", hardware::MAX_EVENTS)
@@ -44,12 +47,18 @@ impl Visitor<'_> {
         Ok(verdict == Some(true))
     }
 
-    /// False if the model forbids the graph.
+    /// False if the model forbids the graph. A conflict that RC11 allows is a fault of the source on any hardware.
     fn report(&mut self, graph: &Graph, kind: FaultKind, cause: Cause) -> Result<bool, Halt> {
         let goal = self.round.request.goal;
-        if goal == Goal::Races && kind != FaultKind::Race || goal == Goal::States && self.round.findings().has(kind) {
+        let is_wanted = match goal {
+            Goal::Faults => true,
+            Goal::Races => kind == FaultKind::Race,
+            Goal::Undefined => kind.is_undefined(),
+            Goal::States => !self.round.findings().has(kind),
+        };
+        if !is_wanted {
             return Ok(true);
-        } else if !self.is_allowed(graph)? {
+        } else if !matches!(cause, Cause::Conflict(_)) && !self.is_allowed(graph)? {
             return Ok(false);
         }
         let fault = trace::tell(graph, kind, &cause, &mut self.behaviours)?;
@@ -76,42 +85,24 @@ impl Visitor<'_> {
             self.find_pins(searched, graph);
         }
 
+        let mut standings = vec![Standing::default(); graph.lanes.len()];
         let (mut is_blocked, mut is_cut_short, mut exits) = (false, false, false);
-        let mut waits = Vec::new();
         for &(thread, node) in &left {
-            let (step, program) = (&self.behaviours[node], self.round.program);
-            let Action::Stop(stop) = &step.action else { continue };
-            let (stop, position) = (stop.clone(), step.position);
-            let source = || program.source(position);
-            is_cut_short |= !matches!(stop, Stop::Wait { .. } | Stop::Retry { .. } | Stop::Excluded | Stop::Exit);
-            match stop {
-                Stop::Wait { since, on } => {
-                    let changes =
-                        |store: &Event| graph.get(store.overwrites).is_none_or(|old| old.value != store.value);
-                    self.check_stores(graph, thread, since, |store| on == Waiting::Spin && changes(store))?;
-                    waits.push((thread, since));
-                }
-                Stop::Retry { since } => {
-                    let is_seen =
-                        |store: &Event| graph.at(store.location).any(|(_, other)| other.thread != store.thread);
-                    self.check_stores(graph, thread, since, |store| store.is_atomic() && is_seen(store))?;
-                    is_blocked = true;
-                }
-                Stop::Excluded => is_blocked = true,
-                Stop::Exit => exits = true,
-                Stop::Bound => _ = self.round.findings().bound_hit.get_or_insert_with(source),
-                Stop::Limit(limit) => {
-                    self.round.note_cut(|| format!("{}: a thread passed the limit of {limit}", source()))
-                }
-                Stop::Fault(kind, _) => _ = self.report(graph, kind, Cause::Stopped(thread))?,
-                Stop::Unsupported(what) if self.is_allowed(graph)? => {
-                    return Err(Halt::Unsupported(format!("{}: {what}", source())));
-                }
-                Stop::Unsupported(_) => {}
-            }
+            let Action::Stop(stop) = self.behaviours[node].action.clone() else { continue };
+            self.omissions.note_turn(graph, thread, &stop);
+            let (is_behind, is_undone) = match stop {
+                Stop::Wait { since, on } => (!self.reads_last_values(graph, thread, since), on == Waiting::Undone),
+                _ => (matches!(stop, Stop::Retry { .. }), false),
+            };
+            standings[thread] =
+                Standing { omitted_since: stop.omitted_since(), is_undone, is_behind: is_behind && !is_undone };
+            is_blocked |= is_behind || matches!(stop, Stop::Excluded);
+            is_cut_short |= matches!(stop, Stop::Bound | Stop::Limit(_) | Stop::Fault(..) | Stop::Unsupported(_));
+            exits |= matches!(stop, Stop::Exit(_));
+            self.report_stop(graph, thread, node, stop)?;
         }
-        is_blocked |= !waits.iter().all(|&(thread, since)| self.reads_last_values(graph, thread, since));
-        for (thread, since) in waits {
+        self.behaviours.check_undone(graph, &self.replay, &standings)?;
+        for (thread, since) in (0..).zip(&standings).filter_map(|(thread, it)| Some((thread, it.omitted_since?))) {
             is_blocked = is_blocked || self.can_choose_to_leave(graph, thread, since)?;
         }
         if is_blocked { &self.round.blocked } else { &self.round.executions }.fetch_add(1, Relaxed);
@@ -122,10 +113,35 @@ impl Visitor<'_> {
             let threads = left.iter().map(|&(thread, _)| thread).collect();
             self.report(graph, FaultKind::Deadlock, Cause::Deadlock(threads))?;
         } else if self.round.request.goal == Goal::States {
-            let state = states::final_state(graph, self.behaviours.environment);
-            if !self.round.findings().states.contains(&state) && self.is_allowed(graph)? {
-                self.round.findings().states.insert(state);
+            self.note_state(graph)?;
+        }
+        Ok(())
+    }
+
+    fn report_stop(&mut self, graph: &Graph, thread: ThreadId, node: NodeId, stop: Stop) -> Result<(), Halt> {
+        let (program, position) = (self.round.program, self.behaviours[node].position);
+        let source = || program.source(position);
+        match stop {
+            Stop::Bound => _ = self.round.findings().bound_hit.get_or_insert_with(source),
+            Stop::Limit(limit) => self.round.note_cut(|| format!("{}: a thread passed the limit of {limit}", source())),
+            Stop::Exit(1..) if !program.habits.marks_failures => {
+                self.report(graph, FaultKind::Assertion, Cause::Stopped(thread))?;
             }
+            Stop::Fault(kind, _) => _ = self.report(graph, kind, Cause::Stopped(thread))?,
+            Stop::Unsupported(what) if self.is_allowed(graph)? => {
+                return Err(Halt::Unsupported(format!("{}: {what}", source())));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn note_state(&mut self, graph: &Graph) -> Result<(), Halt> {
+        let (state, names_threads) = states::final_state(graph, self.behaviours.environment);
+        if names_threads && self.round.asymmetric.is_some() {
+            return Err(self.round.world.learn(Fact::TellsAddresses).err().unwrap_or(Stale).into());
+        } else if !self.round.findings().states.contains(&state) && self.is_allowed(graph)? {
+            self.round.findings().states.insert(state);
         }
         Ok(())
     }
@@ -136,28 +152,9 @@ impl Visitor<'_> {
         events.map(|&id| (id, &self.behaviours[self.replay.nodes[id as usize]].action))
     }
 
-    /// The thread took the stores of its last turn to be idle. If one `matters` after all, the search starts again.
-    fn check_stores(
-        &self,
-        graph: &Graph,
-        thread: ThreadId,
-        since: u32,
-        matters: impl Fn(&Event) -> bool,
-    ) -> Result<(), Halt> {
-        let is_store =
-            |action: &Action| matches!(action, Action::Write(it) if it.kind == WriteKind::Store && !it.place.is_hidden);
-        match self.turn(thread, since).find(|&(id, action)| is_store(action) && matters(&graph[id])) {
-            Some((id, _)) => {
-                self.round.world.tables().contended.insert(graph[id].location);
-                Err(self.round.world.outdate().into())
-            }
-            None => Ok(()),
-        }
-    }
-
     /// Whether other choices, as of a random delay, would end a wait or change memory.
     fn can_choose_to_leave(&mut self, graph: &Graph, thread: ThreadId, since: u32) -> Result<bool, Halt> {
-        let chooses = |(_, action): (_, &Action)| matches!(action, Action::Choose(_) | Action::Pick(..));
+        let chooses = |(_, action): (_, &Action)| matches!(action, Action::Choose(..) | Action::Pick(..));
         if !self.turn(thread, since).any(chooses) {
             return Ok(false);
         }
@@ -172,12 +169,12 @@ impl Visitor<'_> {
             };
             let (value, ways) = match self.behaviours[node].action {
                 Action::Read(read) => (current(read.place), read.ways(current(read.place))),
-                Action::Write(write) if write.place.is_hidden || write.value == current(write.place) => {
+                Action::Write(write) if write.place.is_hidden() || write.value == current(write.place) => {
                     locks.push((write.place.location, write.value));
                     (Word::default(), 1)
                 }
                 Action::Fence(_) => (Word::default(), 1),
-                Action::Choose(ways) => (Word::default(), ways),
+                Action::Choose(ways, _) => (Word::default(), ways),
                 Action::Pick(ref values, _) => (Word::default(), values.len() as u32),
                 Action::Stop(Stop::Wait { since: repeated, .. }) if repeated >= since => continue,
                 Action::Stop(Stop::Excluded) => continue,

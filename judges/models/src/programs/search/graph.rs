@@ -5,7 +5,7 @@
 use seqopt_judges_ir::Ordering;
 
 use crate::arithmetic::Word;
-use crate::programs::action::{Ending, Location, ThreadId};
+use crate::programs::action::{Ending, Location, Purpose, ThreadId};
 
 pub type EventId = u32;
 
@@ -36,6 +36,9 @@ pub struct Event {
     pub thread: u16,
     /// Its number in its thread.
     pub index: u16,
+    /// A hash of all that its thread has done before it.
+    pub path: u32,
+    pub purpose: Purpose,
     /// [`NONE`] unless it is an access, an allocation or a free.
     pub location: Location,
     /// Where the accessed object is allocated and freed, or [`NONE`].
@@ -61,6 +64,10 @@ pub struct Event {
     pub release_fence: EventId,
     /// Whether it is a write that nothing may part from the one that it overwrites.
     pub is_update: bool,
+    /// Whether it is a read that such a write is to follow.
+    pub is_exchange: bool,
+    /// Whether it is a store of what its thread last stored there.
+    pub is_silent: bool,
     /// Whether it is a write that an earlier read was made to read from.
     pub has_revisited: bool,
 }
@@ -97,6 +104,8 @@ pub struct Graph {
     /// Each event has three, after three empty ones for [`NONE`].
     views: Vec<u16>,
     cells: Vec<Cell>,
+    /// Whether only updates continue a release sequence.
+    is_cpp20: bool,
 }
 
 impl Event {
@@ -106,6 +115,8 @@ impl Event {
             ordering: Ordering::NotAtomic,
             thread: thread as u16,
             index: 0,
+            path: 0,
+            purpose: Purpose::Memory,
             location: NONE,
             life: NONE,
             protected_at: None,
@@ -119,6 +130,8 @@ impl Event {
             rank: 0,
             release_fence: NONE,
             is_update: false,
+            is_exchange: false,
+            is_silent: false,
             has_revisited: false,
         }
     }
@@ -133,6 +146,10 @@ impl Event {
 
     pub fn is_atomic(&self) -> bool {
         self.ordering != Ordering::NotAtomic
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        self.purpose != Purpose::Memory
     }
 
     pub fn is_in(&self, view: &[u16]) -> bool {
@@ -153,9 +170,9 @@ pub fn join(view: &mut [u16], other: &[u16]) {
 }
 
 impl Graph {
-    pub fn new(threads: usize) -> Self {
+    pub fn new(threads: usize, is_cpp20: bool) -> Self {
         let lanes = vec![Lane { last: NONE, length: 0 }; threads];
-        Self { events: Vec::new(), lanes, views: vec![0; 3 * threads], cells: Vec::new() }
+        Self { events: Vec::new(), lanes, views: vec![0; 3 * threads], cells: Vec::new(), is_cpp20 }
     }
 
     pub fn ids(&self) -> std::ops::Range<EventId> {
@@ -303,7 +320,7 @@ impl Graph {
         let first_kept =
             |write| self.chain(write, |it| it.overwrites).map(|(id, _)| renumber(id)).find(|&id| id != NONE);
 
-        let mut part = Self::new(self.lanes.len());
+        let mut part = Self::new(self.lanes.len(), self.is_cpp20);
         part.events.reserve(self.events.len() + 1);
         part.views.reserve(self.views.len());
         part.cells = vec![UNTOUCHED; self.cells.len()];
@@ -331,7 +348,8 @@ impl Graph {
         }
     }
 
-    /// Works out an event's views from those of the events that it follows, with RC11's `sw`.
+    /// Works out an event's views from those of the events that it follows, with RC11's `sw`. The program's fences
+    /// give the library's accesses no more order than they have.
     pub fn update_views(&mut self, id: EventId) {
         use View::*;
         let (event, start, threads) = (self[id], self.view_start(id, HappensBefore), self.lanes.len());
@@ -345,21 +363,28 @@ impl Graph {
         }
         match event.kind {
             Kind::Join => self.absorb((id, HappensBefore), (event.source, HappensBefore)),
+            Kind::Read if event.purpose == Purpose::SharedLock && event.ordering.acquires() => {
+                let unlock = self.chain(event.source, |it| it.overwrites).find(|(_, it)| !it.is_update);
+                self.absorb((id, HappensBefore), (unlock.map_or(NONE, |it| it.0), Released));
+            }
             Kind::Read if event.ordering.acquires() => self.absorb((id, HappensBefore), (event.source, Released)),
             Kind::Fence if event.ordering.acquires() => {
                 let earlier = self.thread_up_to(id).skip(1).map(|(_, earlier)| earlier);
                 let since_fence = earlier.take_while(|it| it.kind != Kind::Fence || !it.ordering.acquires());
-                let sources: Vec<_> =
-                    since_fence.filter(|it| it.kind == Kind::Read && it.is_atomic()).map(|it| it.source).collect();
+                let reads = since_fence.filter(|it| it.kind == Kind::Read && it.is_atomic() && !it.is_hidden());
+                let sources: Vec<_> = reads.map(|it| it.source).collect();
                 sources.into_iter().for_each(|source| self.absorb((id, HappensBefore), (source, Released)));
             }
             Kind::Write if event.is_atomic() => {
                 let heads = |(_, it): &(_, &Event)| {
                     it.thread == event.thread && it.kind == Kind::Write && it.ordering.releases()
                 };
-                let head = self.chain(id, |it| it.earlier_here).find(heads).map_or(NONE, |(head, _)| head);
+                let reach = if self.is_cpp20 || event.is_hidden() { 1 } else { usize::MAX };
+                let head = self.chain(id, |it| it.earlier_here).take(reach).find(heads).map_or(NONE, |(head, _)| head);
                 self.absorb((id, Released), (head, HappensBefore));
-                self.absorb((id, Released), (event.release_fence, HappensBefore));
+                if !event.is_hidden() {
+                    self.absorb((id, Released), (event.release_fence, HappensBefore));
+                }
                 if event.is_update {
                     self.absorb((id, Released), (event.overwrites, Released));
                 }

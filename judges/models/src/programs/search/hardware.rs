@@ -9,11 +9,11 @@ use seqopt_judges_ir::Ordering;
 use super::behaviours::{Behaviours, Replay};
 use super::graph::{EventId, Graph, Kind, NONE};
 use crate::arithmetic::Binary;
-use crate::memory::Model;
 use crate::memory::action::{Access, AccessKind, Event, EventKind};
 use crate::memory::axiomatic::{Armv8, Axioms, Bits, Execution, Power, Wide};
 use crate::memory::layout::Location;
 use crate::memory::word::Word;
+use crate::memory::{Mapping, Model};
 use crate::programs::action::{Action, Test, WriteKind};
 use crate::programs::world::Stale;
 
@@ -31,7 +31,12 @@ struct Translation<'a> {
 }
 
 /// None if the graph is too large.
-pub fn allows(graph: &Graph, model: Model, behaviours: &mut Behaviours) -> Result<Option<bool>, Stale> {
+pub fn allows(
+    graph: &Graph,
+    model: Model,
+    mapping: Mapping,
+    behaviours: &mut Behaviours,
+) -> Result<Option<bool>, Stale> {
     let mut replay = Replay::default();
     behaviours.replay(graph, &mut replay)?;
     let (events, initial_writes, reads_from) = Default::default();
@@ -41,9 +46,9 @@ pub fn allows(graph: &Graph, model: Model, behaviours: &mut Behaviours) -> Resul
         translation.add(id);
     }
     Ok(match translation.events.len() {
-        ..=128 => Some(translation.judge::<u128>(model)),
-        129..=384 => Some(translation.judge::<Wide<3>>(model)),
-        385..=MAX_EVENTS => Some(translation.judge::<Wide<16>>(model)),
+        ..=128 => Some(translation.judge::<u128>(model, mapping)),
+        129..=384 => Some(translation.judge::<Wide<3>>(model, mapping)),
+        385..=MAX_EVENTS => Some(translation.judge::<Wide<16>>(model, mapping)),
         _ => None,
     })
 }
@@ -145,7 +150,7 @@ impl Translation<'_> {
         });
     }
 
-    fn judge<S: Bits>(&self, model: Model) -> bool {
+    fn judge<S: Bits>(&self, model: Model, mapping: Mapping) -> bool {
         let (graph, number) = (self.graph, |id: EventId| self.numbers[id as usize]);
         let mut x: Execution<S> =
             Execution::unrelated(self.events.clone(), self.behaviours.environment.program.lowered);
@@ -181,7 +186,7 @@ impl Translation<'_> {
             }
         }
         match model {
-            Model::Armv8 | Model::Armv8S => Armv8 { strong: model == Model::Armv8S }.allow(&x),
+            Model::Armv8 | Model::Armv8S => Armv8 { strong: model == Model::Armv8S, mapping }.allow(&x),
             _ => Power { strong: model == Model::PowerS }.allow(&x),
         }
     }

@@ -10,10 +10,12 @@ mod consistency;
 mod endings;
 mod graph;
 mod hardware;
+mod omissions;
 mod retries;
 mod states;
 mod symmetry;
 mod trace;
+mod undoing;
 mod visit;
 mod workers;
 
@@ -23,11 +25,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
+use super::action::Location;
 use super::machine::Environment;
-use super::world::{Stale, World};
-use super::{Fault, FaultKind, Goal, Program, Report, Request, Source};
-use crate::memory::{Error, Model, State};
+use super::world::{Fact, Stale, World};
+use super::{Fault, FaultKind, Goal, Program, Report, Request, Shortcut, Source};
+use crate::memory::{Error, Mapping, Model, State};
 use buffering::Pin;
+use omissions::Omissions;
 
 /// The search raises the loop bound no higher by itself.
 const MAX_DEEPENED_BOUND: u32 = 256;
@@ -59,6 +63,8 @@ pub struct Round<'a> {
     pins: Vec<Pin>,
     /// The functions whose threads differ. None if all do.
     asymmetric: Option<FxHashSet<u64>>,
+    /// As the world had them at the start.
+    undone: FxHashSet<Location>,
     max_work: u64,
     /// The sum of the sizes of the graphs so far.
     work: AtomicU64,
@@ -76,6 +82,7 @@ struct Findings {
     cut: Option<String>,
     pins: BTreeSet<Vec<Pin>>,
     is_exhausted: bool,
+    omissions: Omissions,
 }
 
 impl Findings {
@@ -94,6 +101,7 @@ impl<'a> Round<'a> {
             loop_bound,
             pins,
             asymmetric,
+            undone: world.tables().undone.clone(),
             max_work,
             work,
             graphs,
@@ -101,8 +109,8 @@ impl<'a> Round<'a> {
             blocked,
             findings,
         };
-        // A pin names its threads.
-        round.asymmetric = (request.uses_symmetry && !round.is_hardware()).then(|| world.tables().asymmetric.clone());
+        let uses_symmetry = round.environment().takes(Shortcut::Symmetry) && !world.knows(Fact::TellsAddresses);
+        round.asymmetric = uses_symmetry.then(|| world.tables().asymmetric.clone());
         round
     }
 
@@ -113,7 +121,28 @@ impl<'a> Round<'a> {
     fn environment(&self) -> Environment<'a> {
         let model = self.request.model;
         let lacks_seq_cst = matches!(model, Model::Vrc11 | Model::Psir).then(|| model.name());
-        Environment { program: self.program, world: self.world, loop_bound: self.loop_bound, lacks_seq_cst }
+        let (mut shortcuts, is_interleaving) = (self.request.shortcuts, model == Model::Sc);
+        // A pin names its threads.
+        if self.is_hardware() || !self.request.uses_symmetry {
+            shortcuts -= Shortcut::Symmetry;
+        }
+        let Self { program, world, loop_bound, .. } = *self;
+        Environment { program, world, loop_bound, shortcuts, is_interleaving, lacks_seq_cst }
+    }
+
+    fn mapping(&self) -> Mapping {
+        self.request.mapping.unwrap_or(self.program.mapping)
+    }
+
+    /// Any fault but a deadlock stands, whatever was left out.
+    fn check_omissions(&self) -> Result<(), Stale> {
+        let (findings, wants_states) = (self.findings(), self.request.goal == Goal::States);
+        if !wants_states && findings.faults.iter().any(|fault| fault.kind != FaultKind::Deadlock) {
+            return Ok(());
+        }
+        let is_shown =
+            |at: Location| wants_states && states::shows(self.program, self.world.tables().cells.items[at as usize]);
+        findings.omissions.check(self.world, is_shown)
     }
 
     fn findings(&self) -> MutexGuard<'_, Findings> {
@@ -138,6 +167,8 @@ impl<'a> Round<'a> {
     }
 
     fn into_report(self) -> Report {
+        let mapping = matches!(self.request.model, Model::Armv8 | Model::Armv8S).then(|| self.mapping());
+        let (executions, blocked) = (self.executions.into_inner(), self.blocked.into_inner());
         let findings = self.findings.into_inner().unwrap_or_else(PoisonError::into_inner);
         let (loop_bound, limit) = (self.loop_bound, self.request.max_graphs);
         let cut = (findings
@@ -147,15 +178,21 @@ impl<'a> Round<'a> {
             .bound_hit
             .map(|at| format!("{at}: a loop passed the bound of {loop_bound} turns; --loop-bound raises it")))
         .or(findings.cut)
-        .or_else(|| self.world.tables().doubt.clone());
+        .or_else(|| self.world.tables().doubt.clone())
+        .or_else(|| {
+            let is_vacuous = executions == 0 && findings.faults.is_empty();
+            is_vacuous.then(|| "none ran to its end: each stopped at an assumption that fails, or at a wait".into())
+        });
         Report {
             model: self.request.model,
             goal: self.request.goal,
             // A failed assertion may be only the symptom of a race.
             fault: findings.faults.into_iter().min_by_key(|fault| !fault.kind.is_undefined()),
             cut,
-            executions: self.executions.into_inner(),
-            blocked: self.blocked.into_inner(),
+            executions,
+            blocked,
+            is_cpp20: self.request.is_cpp20,
+            mapping,
             loop_bound,
             items: states::items(self.program).map(|(_, global)| global.variable.name.clone()).collect(),
             states: findings.states,
@@ -168,9 +205,11 @@ pub fn explore(program: &Program, request: &Request) -> Result<Report, Error> {
     let search = |loop_bound, max_work| loop {
         world.refresh();
         let mut round = Round::new(program, request, &world, loop_bound, max_work);
-        match round.run_with_all_pins() {
+        let outcome = round.run_with_all_pins();
+        log::debug!("a round with bound {loop_bound} visited {} graphs", round.graphs.get_mut());
+        match outcome {
             // One worker may have found something by a guess that another has just refuted.
-            _ if world.is_stale() => continue,
+            _ if world.is_stale() || round.check_omissions().is_err() => continue,
             Err(Halt::Unsupported(what)) if round.findings().faults.is_empty() || request.goal == Goal::States => {
                 return Err(Error::Unsupported(what));
             }

@@ -8,7 +8,7 @@
 //! | with a retry | load `u`; *the failed turn*; read `v`; *the rest*; compare-exchange |
 //! | without | load `v`; *the rest*; compare-exchange |
 //!
-//! The failed turn may only read, fence, and store what the rest overwrites. The load may be no stronger than the read
+//! The failed turn may only read, fence, and store what nothing reads. The load may be no stronger than the read
 //! of `v`, or the execution without the retry would have more order, and could hide a race.
 
 use seqopt_judges_ir::Ordering;
@@ -16,23 +16,27 @@ use seqopt_judges_ir::Ordering;
 use super::behaviours::{Behaviours, NodeId};
 use super::graph::Graph;
 use crate::programs::action::*;
+use crate::programs::shortcut::Shortcut;
 use crate::programs::world::Stale;
 
 /// An action and its reply.
 type Taken = (NodeId, Reply);
 
-impl Behaviours<'_> {
-    fn read_at(&self, node: NodeId) -> Option<Read> {
-        match self[node].action {
-            Action::Read(read) => Some(read),
-            _ => None,
-        }
-    }
+struct Retry {
+    load: NodeId,
+    /// The reply to the last read of its location.
+    read: Reply,
+    rest: Vec<Taken>,
+    /// As in [`Stop::Retry`].
+    overwritten: u32,
+}
 
-    /// For a compare-exchange that is a needless retry, the number of the load that it started from.
-    pub fn needless_since(&mut self, retry: NodeId) -> Result<Option<u32>, Stale> {
-        let Some((load, read, rest)) = self.split_retry(retry) else { return Ok(None) };
-        let mut direct = self.after(load, Reply { value: read.value, choice: 0 })?;
+impl Behaviours<'_> {
+    /// How to stop a thread at a compare-exchange that is a needless retry.
+    pub fn needless_retry(&mut self, retry: NodeId) -> Result<Option<Stop>, Stale> {
+        let Some(Retry { load, read, rest, overwritten }) = self.split_retry(retry) else { return Ok(None) };
+        let (mut direct, until) =
+            (self.after(load, Reply { value: read.value, choice: 0 })?, self.depth(retry) - rest.len() as u32);
         for (node, reply) in rest {
             if !self.is_same_access(node, direct) {
                 return Ok(None);
@@ -40,12 +44,12 @@ impl Behaviours<'_> {
             direct = self.after(direct, reply)?;
         }
         let is_same = self.is_same_access(retry, direct) && self.fingerprint(retry)? == self.fingerprint(direct)?;
-        Ok(is_same.then(|| self.depth(load)))
+        Ok(is_same.then(|| Stop::Retry { since: self.depth(load), until, overwritten }))
     }
 
-    /// The load, the reply to the last read of its location, and the rest in order.
-    fn split_retry(&self, retry: NodeId) -> Option<(NodeId, Reply, Vec<Taken>)> {
-        let location = self.read_at(retry).filter(Read::compares)?.place.location;
+    fn split_retry(&self, retry: NodeId) -> Option<Retry> {
+        let compares = |read: &Read| read.compares() && self.environment.takes(Shortcut::Retries);
+        let location = self.read_at(retry).filter(compares)?.place.location;
         let recent = self.history(retry).take(MAX_TURN as usize);
         let taken: Vec<Taken> = recent.take_while(|&(node, reply)| self.is_droppable(node, reply)).collect();
         let find = |from: usize, fits: &dyn Fn(&Read) -> bool| {
@@ -64,55 +68,37 @@ impl Behaviours<'_> {
         // Otherwise it may be waiting for ever, which the search must see.
         let has_moved = taken[first].1.value != taken[last].1.value || taken[lost].1.choice != 0;
         let rest: Vec<Taken> = taken[..last].iter().rev().copied().collect();
-        let is_overwritten = |&(node, _): &Taken| {
-            let Action::Write(store) = self[node].action else { return true };
-            let mut accesses = rest.iter().filter_map(|&(later, _)| self.access(later));
-            accesses.find(|access| access.0 == store.place.location).is_some_and(|(_, writes)| writes)
-        };
-        let is_needless = is_no_stronger && has_moved && taken[last..first].iter().all(is_overwritten);
-        is_needless.then_some((taken[first].0, taken[last].1, rest))
-    }
-
-    /// Its location, and whether it writes.
-    fn access(&self, node: NodeId) -> Option<(Location, bool)> {
-        match self[node].action {
-            Action::Read(read) => Some((read.place.location, false)),
-            Action::Write(write) => Some((write.place.location, true)),
-            _ => None,
+        let mut overwritten = 0;
+        for (offset, &(node, _)) in taken[last..=first].iter().rev().enumerate() {
+            let Some(store) = self.write_at(node) else { continue };
+            let mut accesses = rest.iter().filter_map(|&(later, _)| Some((later, self.access(later)?.0)));
+            let next = accesses.find(|access| access.1 == store.place.location).and_then(|it| self.write_at(it.0));
+            // Another thread could read such a store only in a race, which it then has with the later one too.
+            if [Some(store), next].iter().all(|it| it.is_some_and(|it| it.ordering == Ordering::NotAtomic)) {
+                overwritten |= 1 << offset;
+            } else if !store.is_silent && !self.environment.may_be_dead(&store) {
+                return None;
+            }
         }
+        (is_no_stronger && has_moved).then_some(Retry { load: taken[first].0, read: taken[last].1, rest, overwritten })
     }
 
     fn is_droppable(&self, node: NodeId, reply: Reply) -> bool {
         match self[node].action {
-            Action::Read(read) => !read.succeeds(reply),
-            Action::Write(Write { kind: WriteKind::Store, ordering, place, .. }) if !place.is_hidden => {
-                // A node that the thread is yet to publish often has an atomic link.
-                let is_unseen =
-                    || place.life.is_some() && !self.environment.world.tables().contended.contains(&place.location);
-                ordering == Ordering::NotAtomic || ordering == Ordering::Monotonic && is_unseen()
-            }
+            Action::Read(read) => !read.succeeds(reply) && read.place.purpose != Purpose::Awaited,
+            Action::Write(write) => write.kind == WriteKind::Store && !write.place.is_hidden(),
             Action::Fence(_) => true,
             _ => false,
         }
     }
 
-    fn is_same_access(&self, first: NodeId, second: NodeId) -> bool {
-        self.access(first) == self.access(second)
-            && match (&self[first].action, &self[second].action) {
-                (Action::Read(a), Action::Read(b)) => (a.test, a.success, a.failure) == (b.test, b.success, b.failure),
-                (Action::Write(a), Action::Write(b)) => (a.value, a.ordering, a.kind) == (b.value, b.ordering, b.kind),
-                (Action::Fence(a), Action::Fence(b)) => a == b,
-                _ => false,
-            }
-    }
-
-    /// Whether only plain accesses lie between a node and a needless retry. The execution without the retry has those
+    /// The needless retry that only plain accesses part a node from. The execution without the retry has those
     /// too, so it shows any race among them. Until then, each reads the latest value.
-    pub fn retries_next(&mut self, graph: &Graph, mut node: NodeId) -> Result<bool, Stale> {
+    pub fn retry_after(&mut self, graph: &Graph, mut node: NodeId) -> Result<Option<NodeId>, Stale> {
         let mut written = Vec::new();
         for _ in 0..MAX_TURN {
             let value = match self[node].action {
-                Action::Stop(Stop::Retry { .. }) => return Ok(true),
+                Action::Stop(Stop::Retry { .. }) => return Ok(Some(node)),
                 Action::Write(Write { ordering: Ordering::NotAtomic, place, value, .. }) => {
                     written.push((place.location, value));
                     Default::default()
@@ -126,6 +112,6 @@ impl Behaviours<'_> {
             };
             node = self.after(node, Reply { value, choice: 0 })?;
         }
-        Ok(false)
+        Ok(None)
     }
 }

@@ -5,18 +5,28 @@ use crate::arithmetic::{Word, sign_extend};
 use crate::memory::{Observed, State};
 use crate::programs::code::{Global, Program, address_of, split};
 use crate::programs::machine::Environment;
-use crate::programs::world::{Role, Tables, WHOLE};
+use crate::programs::world::{Cell, Role, Tables, WHOLE};
+
+fn is_item(global: &Global) -> bool {
+    global.scalar_width.is_some() && !global.is_constant && !global.is_thread_local
+}
 
 /// The variables that make up a final state, by name, with their numbers as objects.
 pub fn items(program: &Program) -> impl Iterator<Item = (u32, &Global)> {
     let numbered = program.globals.iter().enumerate().map(|(index, global)| (program.object_of_global(index), global));
-    let is_item = |global: &Global| global.scalar_width.is_some() && !global.is_constant && !global.is_thread_local;
     let mut items: Vec<_> = numbered.filter(|(_, global)| is_item(global)).collect();
     items.sort_by_key(|(_, global)| &global.variable.name);
     items.into_iter()
 }
 
-pub fn final_state(graph: &Graph, Environment { program, world, .. }: Environment) -> State {
+/// Whether a final state has the value of a cell.
+pub fn shows(program: &Program, cell: Cell) -> bool {
+    cell.role == Role::Memory && program.global(split(cell.address).0).is_some_and(is_item)
+}
+
+/// Also says whether it has the address of some other thread's object than `main`'s.
+pub fn final_state(graph: &Graph, Environment { program, world, .. }: Environment) -> (State, bool) {
+    let mut names_threads = false;
     let tables = world.tables();
     let cells = (0..).zip(&tables.cells.items).filter(|(_, cell)| cell.role == Role::Memory);
     let written: Vec<_> =
@@ -27,9 +37,11 @@ pub fn final_state(graph: &Graph, Environment { program, world, .. }: Environmen
         for (cell, part) in written.iter().filter(|(cell, _)| split(cell.address).0 == object) {
             word = word.with_field(8 * (cell.address - address_of(object)) as u32, 8 * cell.size as u32, *part);
         }
+        names_threads |= tables.pointee(program, word.bits as u64).is_some_and(|object| object.owner != 0);
         observe(program, &tables, word, global.scalar_width.unwrap_or(64))
     };
-    items(program).map(value).collect()
+    let state = items(program).map(value).collect();
+    (state, names_threads)
 }
 
 /// A word counts as an address if it points into an object.

@@ -4,7 +4,8 @@
 //! one's, as if it read from it. Any execution can be renamed to fit that: sort the threads by when they act. So of the
 //! `n!` orders in which equal threads can take a lock, the search visits one.
 //!
-//! The parent must not tell them apart, so it has to join them all before it does anything else.
+//! The parent must not tell them apart, so it has to join them all before it does anything else. Nor may
+//! the addresses of their objects, which `machine/addresses.rs` watches for.
 
 use seqopt_judges_ir::Ordering;
 
@@ -12,7 +13,7 @@ use super::Halt;
 use super::behaviours::NodeId;
 use super::graph::{Event, EventId, Graph, Kind, NONE};
 use super::visit::Visitor;
-use crate::programs::action::{Action, Reply, Start, ThreadId};
+use crate::programs::action::{Action, Purpose, Reply, Start, ThreadId};
 
 impl Visitor<'_> {
     /// The child that an event spawns, if its function may be symmetric.
@@ -41,7 +42,10 @@ impl Visitor<'_> {
             _ => self.elder(graph, lane.last),
         };
         // These cannot be moved to when the elder made them.
-        let is_fixed = || matches!(self.behaviours[node].action, Action::Join { .. } | Action::Fence(Ordering::SeqCst));
+        let is_fixed = || match self.behaviours[node].action {
+            Action::Read(read) => read.place.purpose == Purpose::Awaited,
+            ref action => matches!(action, Action::Join { .. } | Action::Fence(Ordering::SeqCst)),
+        };
         let twin =
             elder.filter(|_| !is_fixed()).and_then(|elder| self.replay.lanes[elder].get(usize::from(lane.length)));
         twin.copied().unwrap_or(NONE)
@@ -85,7 +89,7 @@ impl Visitor<'_> {
 fn alike(graph: &Graph, event: &Event, twin: &Event) -> bool {
     let own_source = |read: &Event| graph.get(read.source).filter(|it| it.thread == read.thread).map(|it| it.index);
     let same_source = match own_source(event) {
-        None => event.source == twin.source && event.location == twin.location,
+        None => own_source(twin).is_none() && event.source == twin.source && event.location == twin.location,
         own => own == own_source(twin),
     };
     event.kind == twin.kind && event.choice == twin.choice && (event.kind != Kind::Read || same_source)

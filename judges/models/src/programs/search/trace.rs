@@ -59,7 +59,9 @@ pub fn tell(graph: &Graph, kind: FaultKind, cause: &Cause, behaviours: &mut Beha
     };
     let clause = |step: &&TraceStep| format!("thread {} {} at {}", step.thread, summary(step), step.source);
     let clauses: Vec<String> = blamed.iter().map(clause).collect();
-    let message = clauses.join(", and ") + if kind == FaultKind::Race { ", and nothing orders the two" } else { "" };
+    let is_race =
+        kind == FaultKind::Race || kind == FaultKind::Misuse && culprits.iter().any(|&id| graph[id].is_access());
+    let message = clauses.join(", and ") + if is_race { ", and nothing orders the two" } else { "" };
     let threads = teller.steps.iter().map(|step| (step.thread, teller.function_of(step.thread))).collect();
     Ok(Fault { kind, message, threads, trace: teller.steps })
 }
@@ -122,7 +124,10 @@ impl Teller<'_> {
     /// Gives an event its step, unless it tells the reader nothing.
     fn number(&mut self, id: EventId, at_fault: bool) {
         let (event, position) = (&self.graph[id], self.step_of(id).position);
-        let object = self.cell(event).and_then(|cell| self.tables.object(self.program, split(cell.address).0));
+        let object = self
+            .cell(event)
+            .filter(|cell| cell.role.is_in_object())
+            .and_then(|cell| self.tables.object(self.program, split(cell.address).0));
         let is_on_stack = object.is_some_and(|object| object.kind == ObjectKind::Stack);
         if matches!(event.kind, Kind::Allocate | Kind::Free { .. }) && is_on_stack && !at_fault {
             return;
@@ -144,7 +149,7 @@ impl Teller<'_> {
             |id: EventId| if id == NONE { Some(0) } else { Some(self.numbers[id as usize]).filter(|&it| it != 0) };
         let cell = self.cell(event);
         let is_memory = cell.is_some_and(|cell| cell.role == Role::Memory);
-        step.variable = cell.filter(|cell| cell.role != Role::Mailbox).and_then(|cell| {
+        step.variable = cell.filter(|cell| cell.role.is_in_object()).and_then(|cell| {
             // The state of a lock is named as the smallest field that could hold one.
             let size = match cell.role {
                 Role::Memory => cell.size,
@@ -181,11 +186,17 @@ impl Teller<'_> {
             _ => event.ordering,
         };
         step.ordering = (is_memory || event.kind == Kind::Fence).then(|| ordering_name(ordering));
+        (step.action, step.text) = self.wording(id, &step, is_memory);
+        self.steps[index] = step;
+    }
+
+    fn wording(&self, id: EventId, step: &TraceStep, is_memory: bool) -> (&'static str, String) {
+        let event = &self.graph[id];
         let callee =
             self.step_of(id).position.callee.map(|callee| self.program.functions[callee as usize].name.as_str());
         let (variable, other) = (step.variable.clone().unwrap_or_default(), step.other_thread.unwrap_or_default());
         let [read, written] = [&step.read, &step.written].map(|value| value.clone().unwrap_or_default());
-        (step.action, step.text) = match event.kind {
+        match event.kind {
             Kind::Read | Kind::Write if !is_memory && variable.is_empty() => {
                 ("call", format!("is in {}", callee.unwrap_or("the library")))
             }
@@ -200,25 +211,28 @@ impl Teller<'_> {
             Kind::Choice => ("choose", self.choice(id, callee)),
             Kind::Allocate => ("allocate", format!("allocates {variable}")),
             Kind::Free(Ending::Returned) => ("free", format!("returns, which ends the life of {variable}")),
+            Kind::Free(Ending::OutOfScope) => ("free", format!("leaves the block of {variable}")),
+            Kind::Free(Ending::ThreadEnded) => ("free", format!("ends, and with it the life of {variable}")),
             Kind::Free(Ending::Retired) => ("free", format!("retires {variable}")),
             Kind::Free(Ending::Freed) => ("free", format!("frees {variable}")),
             Kind::Spawn => ("spawn", format!("spawns thread {other}")),
             Kind::Join => ("join", format!("joins thread {other}")),
             Kind::Detach => ("detach", format!("detaches thread {other}")),
             Kind::Finish => ("end", "ends".into()),
-        };
-        self.steps[index] = step;
+        }
     }
 
     fn choice(&self, id: EventId, callee: Option<&str>) -> String {
         let choice = self.graph[id].choice;
-        match (&self.step_of(id).action, callee) {
-            (Action::Pick(values, width), _) => {
+        let callee = callee.unwrap_or("the library");
+        match &self.step_of(id).action {
+            Action::Pick(values, width) => {
                 format!("chooses {}", sign_extend(values[choice as usize].bits, 2.max(*width)))
             }
-            (_, Some(callee)) if choice == 0 => format!("goes on in {callee}"),
-            (_, Some(callee)) => format!("wakes without a signal in {callee}"),
-            (_, None) => "freezes an uninitialised value".into(),
+            Action::Choose(_, Choosing::Frozen) => "freezes an uninitialised value".into(),
+            Action::Choose(_, Choosing::WakeUp) if choice != 0 => format!("wakes without a signal in {callee}"),
+            Action::Choose(_, Choosing::Time) if choice != 0 => format!("finds in {callee} that much time has passed"),
+            _ => format!("goes on in {callee}"),
         }
     }
 
@@ -232,6 +246,8 @@ impl Teller<'_> {
         let on = awaited.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
         let (action, text) = match &last.action {
             Action::Stop(Stop::Fault(_, what)) => ("fail", what.clone()),
+            Action::Stop(Stop::Exit(status)) => ("fail", format!("exits with status {status}")),
+            Action::Read(_) => ("wait", "waits for ever at a barrier".into()),
             Action::Join { thread, .. } => ("wait", format!("waits to join thread {thread}")),
             Action::Stop(Stop::Wait { on: Waiting::Lock | Waiting::Signal, .. }) => {
                 ("wait", format!("waits for ever{on}"))

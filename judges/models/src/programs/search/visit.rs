@@ -16,10 +16,12 @@ use smallvec::SmallVec;
 
 use super::behaviours::{Behaviours, NodeId, Replay};
 use super::graph::{Event, EventId, Graph, Kind, NONE, PINNED, View, join};
+use super::omissions::Omissions;
 use super::{Halt, Round, conflicts, consistency};
 use crate::arithmetic::Word;
 use crate::memory::Model;
 use crate::programs::action::*;
+use crate::programs::shortcut::Shortcut;
 
 /// One worker's share of a round.
 pub struct Visitor<'a> {
@@ -29,6 +31,7 @@ pub struct Visitor<'a> {
     pub replay: Replay,
     /// The graphs that are yet to be visited.
     pub open: Vec<Graph>,
+    pub omissions: Omissions,
 }
 
 impl Visitor<'_> {
@@ -41,6 +44,8 @@ impl Visitor<'_> {
             let id = graph.push(event);
             if !self.is_harmless(graph, &[id])? {
                 return Ok(());
+            } else if self.open.len() as u64 > self.round.request.max_graphs {
+                return Err(Halt::Exhausted);
             }
             self.behaviours.follow(&graph[id], &mut self.replay)?;
         }
@@ -57,6 +62,8 @@ impl Visitor<'_> {
                 _ if first.is_some() => {}
                 Action::Stop(_) => {}
                 Action::Join { thread: joined, .. } if end_of(graph, joined).is_none() => {}
+                Action::Read(Read { place: SharedCell { purpose: Purpose::Awaited, location, .. }, .. })
+                    if graph.latest_write(location) == NONE => {}
                 _ => first = Some((thread, node)),
             }
         }
@@ -65,17 +72,19 @@ impl Visitor<'_> {
 
     /// Opens the branches of the next event, and gives the maximal one if there is one.
     fn branch(&mut self, graph: &mut Graph, thread: ThreadId, node: NodeId) -> Result<Option<Event>, Halt> {
-        let twin = self.twin(graph, thread, node);
-        let of = |kind| Event { twin, ..Event::new(kind, thread) };
+        let (twin, path) = (self.twin(graph, thread, node), self.behaviours.path(node));
+        let of = |kind| Event { twin, path, ..Event::new(kind, thread) };
         let access = |kind, place: SharedCell| Event {
             location: place.location,
             life: place.life.unwrap_or(NONE),
             protected_at: place.protected_at,
+            purpose: place.purpose,
             ..of(kind)
         };
         let mut options: SmallVec<[Event; 4]> = SmallVec::new();
         match self.behaviours[node].action {
             Action::Read(read) => {
+                self.omissions.note_read(graph, thread, read.place);
                 for (source, value) in self.sources(graph, thread, &read) {
                     let reading =
                         |choice| self.reading(access(Kind::Read, read.place), &read, source, Reply { value, choice });
@@ -86,7 +95,8 @@ impl Visitor<'_> {
                 let previous = graph.lanes[thread].last;
                 let source = Some(previous).filter(|_| write.kind != WriteKind::Store).map(|read| graph[read].source);
                 let mut event = Event {
-                    ordering: self.strengthened(write.ordering),
+                    ordering: self.strengthened(write.ordering, write.place),
+                    is_silent: write.is_silent && write.kind == WriteKind::Store,
                     value: write.value,
                     ..access(Kind::Write, write.place)
                 };
@@ -98,7 +108,7 @@ impl Visitor<'_> {
                     return options.into_iter().try_for_each(|it| self.open_branch(graph, node, it)).map(|()| None);
                 }
             }
-            Action::Choose(ways) => options.extend((0..ways).map(|choice| Event { choice, ..of(Kind::Choice) })),
+            Action::Choose(ways, _) => options.extend((0..ways).map(|choice| Event { choice, ..of(Kind::Choice) })),
             Action::Pick(ref values, _) => {
                 options.extend((0..values.len() as u32).map(|choice| Event { choice, ..of(Kind::Choice) }))
             }
@@ -121,9 +131,9 @@ impl Visitor<'_> {
         Ok(Some(options[0]))
     }
 
-    /// Under sc every atomic synchronises.
-    fn strengthened(&self, ordering: Ordering) -> Ordering {
-        if self.round.request.model == Model::Sc && ordering != Ordering::NotAtomic {
+    /// Under sc every atomic of the program synchronises.
+    fn strengthened(&self, ordering: Ordering, place: SharedCell) -> Ordering {
+        if self.round.request.model == Model::Sc && ordering != Ordering::NotAtomic && !place.is_hidden() {
             Ordering::SeqCst
         } else {
             ordering
@@ -135,7 +145,8 @@ impl Visitor<'_> {
             source,
             value: reply.value,
             choice: reply.choice,
-            ordering: self.strengthened(read.ordering(reply)),
+            ordering: self.strengthened(read.ordering(reply), read.place),
+            is_exchange: read.succeeds(reply),
             ..event
         }
     }
@@ -148,7 +159,7 @@ impl Visitor<'_> {
         {
             return SmallVec::from_elem((PINNED, pin.value()), 1);
         }
-        let floor = graph.floor(location, lane.last);
+        let floor = if read.place.purpose == Purpose::Awaited { 1 } else { graph.floor(location, lane.last) };
         let writes = graph.writes(location).take_while(|(_, write)| write.rank >= floor);
         writes.map(|(id, write)| (id, write.value)).chain((floor == 0).then_some((NONE, read.place.initial))).collect()
     }
@@ -156,7 +167,7 @@ impl Visitor<'_> {
     /// Opens the branch of an event that is not maximal.
     fn open_branch(&mut self, graph: &mut Graph, node: NodeId, event: Event) -> Result<(), Halt> {
         let id = graph.push(event);
-        let is_futile = event.kind != Kind::Write && self.behaviours.blocks_after(graph, node, &event)?;
+        let is_futile = event.kind != Kind::Write && self.is_futile(graph, node, &event)?;
         self.consider(graph, &[id], is_futile)?;
         graph.pop();
         Ok(())
@@ -164,6 +175,15 @@ impl Visitor<'_> {
 
     /// A thread that blocks after an event that is not maximal stays blocked, since no revisit can undo that event. The
     /// branch is then futile: all that the other threads do there, they also do in the maximal branch.
+    fn is_futile(&mut self, graph: &Graph, node: NodeId, event: &Event) -> Result<bool, Halt> {
+        if !self.behaviours.environment.takes(Shortcut::Futility) {
+            return Ok(false);
+        }
+        let Some(stop) = self.behaviours.blocks_after(graph, node, event)? else { return Ok(false) };
+        self.omissions.note_turn(graph, event.thread(), stop);
+        Ok(true)
+    }
+
     fn consider(&mut self, graph: &Graph, added: &[EventId], is_futile: bool) -> Result<(), Halt> {
         let allows_racy_reads = self.round.request.allows_racy_reads;
         let matters = !is_futile || added.iter().any(|&id| conflicts::of(graph, id, allows_racy_reads).is_some());
@@ -211,7 +231,7 @@ impl Visitor<'_> {
                 graph.events[read_id as usize] = event;
                 graph.update_views(read_id);
                 let is_maximal = choice == 0 && graph.latest_write(write.location) == write_id;
-                let is_futile = !is_maximal && self.behaviours.blocks_after(&graph, node, &event)?;
+                let is_futile = !is_maximal && self.is_futile(&graph, node, &event)?;
                 self.consider(&graph, &[write_id, read_id], is_futile)?;
             }
             graph.pop();

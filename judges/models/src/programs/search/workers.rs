@@ -31,7 +31,7 @@ struct Shelf {
 
 pub fn run(round: &Round) -> Result<(), Halt> {
     let mut first = visitor(round);
-    first.open.push(Graph::new(round.world.tables().threads.items.len() + 1));
+    first.open.push(Graph::new(round.world.tables().threads.items.len() + 1, round.request.is_cpp20));
     for _ in 0..GRAPHS_ALONE {
         let Some(graph) = first.open.pop() else { return Ok(()) };
         step(&mut first, graph)?;
@@ -50,7 +50,13 @@ pub fn run(round: &Round) -> Result<(), Halt> {
 
 fn visitor<'a>(round: &'a Round) -> Visitor<'a> {
     let behaviours = Behaviours::new(round.environment(), round.is_hardware());
-    Visitor { round, behaviours, replay: Replay::default(), open: Vec::new() }
+    Visitor { round, behaviours, replay: Replay::default(), open: Vec::new(), omissions: Default::default() }
+}
+
+impl Drop for Visitor<'_> {
+    fn drop(&mut self) {
+        self.round.findings().omissions.absorb(std::mem::take(&mut self.omissions));
+    }
 }
 
 fn step(visitor: &mut Visitor, mut graph: Graph) -> Result<(), Halt> {

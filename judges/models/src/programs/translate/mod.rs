@@ -3,15 +3,17 @@
 mod constants;
 mod function;
 mod ranges;
+mod scopes;
 
 use anyhow::{Context, Result, anyhow, bail};
 use cranelift_entity::EntityRef;
 use seqopt_judges_ir::{self as ir, Definition, Module, Simplify, TypeKind};
 use seqopt_llvm::Loaded;
 
-use super::code::{Entry, Global, Line, Names, OFFSET_BITS, Program, address_of};
-use super::symbols::tries_lock;
+use super::code::{Entry, Global, Habits, Line, Names, OFFSET_BITS, Program, address_of};
+use super::symbols::{marks_failure, reads_clock, tries_lock};
 use crate::arithmetic::Word;
+use crate::memory::Mapping;
 use constants::Constants;
 
 /// Variables of the C and C++ libraries that a program may touch, and that can be taken to start as zero.
@@ -40,12 +42,20 @@ fn translate(module: &Module, threads: &[String], lowered: bool) -> Result<Progr
     }
     let mut unit = Unit { module, names: Names::new(&module.debug), pool: Vec::new(), has_tags: false };
     let functions: Vec<_> = module.functions.values().map(|it| function::translate(&mut unit, it)).collect();
+    let has = |fits: fn(&str) -> bool| functions.iter().any(|function| fits(&function.symbol));
     Ok(Program {
         entry: entry(module, threads)?,
         globals: module.globals.values().map(|it| global(module, it)).collect(),
         constructors: listed(module, "llvm.global_ctors")?,
         destructors: listed(module, "llvm.global_dtors")?,
-        tries_locks: functions.iter().any(|function| tries_lock(&function.symbol)),
+        habits: Habits {
+            tries_locks: has(tries_lock),
+            reads_clock: has(reads_clock),
+            deletes_keys: has(|symbol| ["pthread_key_delete", "tss_delete"].contains(&symbol)),
+            has_shared_pointers: has(|symbol| symbol.contains("_Sp_counted_base")),
+            marks_failures: has(marks_failure),
+        },
+        mapping: Mapping::of(module),
         functions,
         constants: unit.pool,
         names: unit.names,

@@ -11,6 +11,12 @@ impl Run<'_, '_> {
         let integer = Intrinsic::named(if ["abs", "labs", "llabs"].contains(&name) { "llvm.abs" } else { name });
         let word = match (first, arguments) {
             ("expect" | "threadlocal" | "launder" | "strip" | "annotation", &[value, ..]) if is_intrinsic => value.word,
+            ("assume", &[holds, ..]) if is_intrinsic => match self.known(holds, "promises")? {
+                0 => return Err(fault(FaultKind::UndefinedBehaviour, "breaks the promise of a `__builtin_assume`")),
+                _ => Word::default(),
+            },
+            ("stacksave", []) if is_intrinsic => self.save_stack().into(),
+            ("stackrestore", &[saved]) if is_intrinsic => self.restore_stack(saved).map(|()| Word::default())?,
             ("ptrmask", &[pointer, bits]) if is_intrinsic => self.binary(Binary::And, pointer, bits, width)?.word,
             ("is", _) if is_intrinsic && second == "constant" => Word::default(),
             ("objectsize", &[_, wants_least, ..]) if is_intrinsic => {
@@ -18,6 +24,7 @@ impl Run<'_, '_> {
             }
             _ if let Some(integer) = integer.filter(|it| arguments.len() >= it.operands) => {
                 let words: Vec<Word> = arguments.iter().map(|argument| argument.word).collect();
+                words.iter().try_for_each(|&word| self.tell_address(word))?;
                 return Ok(Some(Returned::Two(integer.apply(&words, width).map(|it| self.derived(it, arguments)))));
             }
             _ => {

@@ -1,129 +1,103 @@
-//! Condition variables, barriers and semaphores.
+//! Condition variables.
 //!
-//! A condition variable's state has a bit for each waiter. A signal takes out any one of them, and writes to that
-//! thread's mailbox. A waiter that times out, or wakes without cause, takes its own bit out.
+//! The state has a bit for each waiter. A signal takes out any one of them, and adds to that thread's mailbox. A waiter
+//! that times out, or wakes without cause, takes its own bit out. All this is relaxed: only the mutex orders memory.
 
-use seqopt_judges_ir::Ordering::{AcqRel, Acquire, Monotonic, Release};
+use seqopt_judges_ir::Ordering::{Monotonic, NotAtomic};
 
-use super::locks::{ETIMEDOUT, THRD_TIMEDOUT};
+use super::hidden::{Primitive, if_idle, with_purpose};
+use super::locks::Claim;
 use super::*;
 use crate::programs::symbols::parts;
-use crate::programs::world::Role;
 
-const UPDATE: WriteKind = WriteKind::Update { computes: true };
-
-/// `PTHREAD_BARRIER_SERIAL_THREAD`
-const SERIAL_THREAD: u64 = u64::MAX;
-
-/// How far a wait on a condition variable has come.
+/// How far a wait has come.
 const JOINING: u64 = 0;
 const UNLOCKING: u64 = 1;
 const SLEEPING: u64 = 2;
 const TIMED_OUT: u64 = 4;
 
-fn state(bits: u128) -> Value {
-    Value { word: Word { bits, undef: 0 }, sources: 0 }
-}
-
 impl Run<'_, '_> {
     pub(super) fn conditions(&mut self, &Invocation { name, arguments, .. }: &Invocation) -> Answer {
         let member = name.strip_prefix("_ZNSt18condition_variable").map(|member| match member {
-            "C1Ev" | "C2Ev" => "init",
+            "C1Ev" | "C2Ev" => "construct",
             "D1Ev" | "D2Ev" => "destroy",
             "10notify_oneEv" => "signal",
             "10notify_allEv" => "broadcast",
             other => other,
         });
-        let Some((kind, verb)) = member.map(|verb| ("cond", verb)).or(parts(name)) else { return Ok(None) };
-        Ok(Some(match (kind, verb, arguments) {
-            ("cond" | "cnd", "init", &[condition, ..]) => self.reset(condition, 0).map(|()| SUCCESS)?,
-            ("cond" | "cnd" | "barrier" | "sem", "destroy", [_]) => SUCCESS,
-            ("cond" | "cnd", "signal", &[condition]) => self.signal(condition, Ways::EachBit)?,
-            ("cond" | "cnd", "broadcast" | "bcast", &[condition]) => self.signal(condition, Ways::One)?,
-            ("cond" | "cnd", "wait", &[condition, mutex]) => self.wait(condition, mutex, None)?,
-            ("cond", "timedwait" | "clockwait", &[condition, mutex, ..]) => {
-                self.wait(condition, mutex, Some(ETIMEDOUT))?
+        let Some((kind @ ("cond" | "cnd"), verb)) = member.map(|verb| ("cond", verb)).or(parts(name)) else {
+            return Ok(None);
+        };
+        let (Some(primitive), &[object, ref rest @ ..]) = (Primitive::named(kind), arguments) else { return Ok(None) };
+        let condition = (object, primitive);
+        Ok(Some(match (verb, rest) {
+            ("init", _) => self.initialise(object, primitive, |_| 0).map(|()| SUCCESS)?,
+            // C++ may reuse storage without a destructor.
+            ("construct", []) => {
+                let cell = self.state_of(object, NotAtomic)?;
+                self.put(cell, 0, WriteKind::Store).map(|()| SUCCESS)?
             }
-            ("cnd", "timedwait", &[condition, mutex, _]) => self.wait(condition, mutex, Some(THRD_TIMEDOUT))?,
-            ("cond", "4waitERSt11unique_lockISt5mutexE", &[condition, guard]) => {
+            ("destroy", []) => self.destroy(object, primitive, if_idle)?,
+            ("signal", []) => self.signal(condition, Ways::EachBit)?,
+            ("broadcast" | "bcast", []) => self.signal(condition, Ways::One)?,
+            ("wait", &[mutex]) => self.wait(condition, mutex, None)?,
+            ("timedwait" | "clockwait", &[mutex, .., time]) => {
+                if self.thread.progress == JOINING {
+                    self.touch(time, 16)?;
+                }
+                self.wait(condition, mutex, Some(if kind == "cnd" { THRD_TIMEDOUT } else { ETIMEDOUT }))?
+            }
+            ("4waitERSt11unique_lockISt5mutexE", &[guard]) => {
                 let mutex = self.load_word(guard)?;
                 self.wait(condition, mutex, None)?
-            }
-            ("barrier" | "sem", "init", &[object, _, count]) => {
-                let count = self.known(count, "counts from")? as u64;
-                self.reset(object, count).map(|()| SUCCESS)?
-            }
-            ("barrier", "wait", &[barrier]) => self.meet(barrier)?,
-            ("sem", "post", &[semaphore]) => {
-                let (target, place) = self.hidden(semaphore, Role::State, Release)?;
-                let count = self.read(target, place, Test::ALWAYS)?.value.word.bits;
-                self.write(target, place, state(count + 1), UPDATE).map(|()| SUCCESS)?
-            }
-            ("sem", "wait" | "trywait", &[semaphore]) => {
-                let ((target, place), since) = (self.hidden(semaphore, Role::State, Acquire)?, self.next_action());
-                let count = self.read(target, place, Test { equal: false, ..Test::ZERO })?.value;
-                match self.known(count, "waits on")? {
-                    0 if verb == "wait" => return Err(Stop::Wait { since, on: Waiting::Signal }.into()),
-                    0 => number(u64::MAX),
-                    count => self.write(target, place, state(count - 1), UPDATE).map(|()| SUCCESS)?,
-                }
             }
             _ => return Ok(None),
         }))
     }
 
     /// Wakes one waiter, or with [`Ways::One`] all.
-    fn signal(&mut self, condition: Value, ways: Ways) -> Result<Returned, Pause> {
-        let (target, place) = self.hidden(condition, Role::State, AcqRel)?;
-        let read = Read { place, test: Test::ALWAYS, success: AcqRel, failure: Monotonic, ways, tagged: false };
+    fn signal(&mut self, (condition, primitive): (Value, Primitive), ways: Ways) -> Result<Returned, Pause> {
+        let (target, place) = self.state_of(condition, Monotonic)?;
+        let read = Read { place, test: Test::ALWAYS, success: Monotonic, failure: Monotonic, ways, tagged: false };
         let old = self.perform(read, condition, 0)?;
-        let waiters = self.known(old.value, "signals")?;
+        self.depend_on(old.value);
+        let waiters = old.value.word.bits;
         let all = (0..u128::BITS).filter(|thread| waiters >> thread & 1 != 0);
         let woken: Vec<u32> =
             all.skip(old.choice as usize).take(if ways == Ways::One { usize::MAX } else { 1 }).collect();
-        self.write(target, place, state(woken.iter().fold(waiters, |left, thread| left ^ 1 << thread)), UPDATE)?;
+        self.put((target, place), woken.iter().fold(waiters, |left, thread| left ^ 1 << thread), UPDATE)?;
+        self.check_use(condition, primitive, old.value.word)?;
         for thread in woken {
-            let (target, mailbox) = self.hidden(u64::from(thread).into(), Role::Mailbox, Release)?;
-            self.write(target, mailbox, 1.into(), WriteKind::Store)?;
+            self.change(self.hidden(Role::Mailbox, thread.into(), Monotonic), |_| 1)?;
         }
         Ok(SUCCESS)
     }
 
     /// The call runs once for each stage. A thread wakes without cause at most once, since that is all it takes to
     /// find a wait that is not in a loop.
-    fn wait(&mut self, condition: Value, mutex: Value, timeout: Option<u64>) -> Result<Returned, Pause> {
+    fn wait(&mut self, condition: (Value, Primitive), mutex: Value, timeout: Option<u64>) -> Result<Returned, Pause> {
         let (bit, stage) = (1u128 << self.thread.id, self.thread.progress);
+        let may_wake = timeout.is_some() || !self.thread.library.woke_spuriously;
         match stage {
             JOINING => {
-                let (target, place) = self.hidden(condition, Role::State, AcqRel)?;
-                let waiters = self.read(target, place, Test::ALWAYS)?.value.word.bits;
-                self.write(target, place, state(waiters | bit), UPDATE)?;
+                let cell = self.state_of(condition.0, Monotonic)?;
+                let old = self.change(cell, |waiters| waiters | bit)?;
+                self.check_use(condition.0, condition.1, old)?;
             }
-            UNLOCKING => self.unlock(mutex)?,
-            SLEEPING if (timeout.is_some() || !self.thread.library.woke_spuriously) && self.choose(2)? == 1 => {
-                // The signal that it would miss may have come just before the condition variable's end.
-                let (target, place) = self.hidden(condition, Role::State, AcqRel)?;
-                let place = SharedCell { life: None, ..place };
-                let old = self.read(target, place, Test { mask: bit, expected: bit, equal: true })?;
-                if !old.succeeds {
-                    return Err(Stop::Excluded.into());
-                }
-                self.write(target, place, state(old.value.word.bits ^ bit), UPDATE)?;
-                let times_out = timeout.is_some() && (self.thread.library.woke_spuriously || self.choose(2)? == 0);
-                self.thread.library.woke_spuriously |= !times_out;
-                self.thread.library.timeouts += u64::from(times_out);
-                self.thread.progress += u64::from(times_out);
+            UNLOCKING => self.unlock(Some(mutex))?,
+            SLEEPING if may_wake && self.choose(2, Choosing::WakeUp)? == 1 => {
+                self.wake(condition.0, timeout.is_some())?
             }
             SLEEPING => {
-                let (target, mailbox) = self.hidden((self.thread.id as u64).into(), Role::Mailbox, Acquire)?;
-                let since = self.next_action();
-                if self.read(target, mailbox, Test::NEVER)?.value.word.bits == 0 {
+                let (mailbox, since) =
+                    (self.hidden(Role::Mailbox, self.thread.id as u64, Monotonic), self.next_action());
+                if self.look(mailbox, Test { equal: false, ..Test::ZERO })?.bits == 0 {
                     return Err(timeout.map_or(Stop::Wait { since, on: Waiting::Signal }, |_| Stop::Excluded).into());
                 }
-                self.write(target, mailbox, 0.into(), WriteKind::Store)?;
+                self.put(mailbox, 0, UPDATE)?;
             }
             _ => {
-                self.lock(mutex, true)?;
+                self.lock(Claim::of_mutex(mutex))?;
                 let status = timeout.filter(|_| stage == TIMED_OUT).unwrap_or(0);
                 return Ok(Returned::One(Value { word: status.into(), sources: Derivations::FOREIGN }));
             }
@@ -132,26 +106,20 @@ impl Run<'_, '_> {
         Ok(Returned::Again)
     }
 
-    /// A barrier's state has the number that must meet in its low 32 bits, and above them how many have ever come.
-    fn meet(&mut self, barrier: Value) -> Result<Returned, Pause> {
-        let (target, place) = self.hidden(barrier, Role::State, AcqRel)?;
-        let old = self.read(target, place, Test::ALWAYS)?.value;
-        let old = self.known(old, "waits on")?;
-        let (count, earlier) = (old & u128::from(u32::MAX), old >> 32);
-        if count == 0 {
-            return Err(fault(FaultKind::Misuse, "waits at a barrier that is not initialised"));
+    /// Ends a sleep that no signal has ended. The one that it would miss may have come just before the object's end.
+    fn wake(&mut self, condition: Value, is_timed: bool) -> Result<(), Pause> {
+        let (cell, bit) = (with_purpose(self.state_of(condition, Monotonic)?, Purpose::Lingering), 1 << self.thread.id);
+        let waiters = self.look(cell, Test { mask: bit, expected: bit, equal: true })?.bits;
+        if waiters & bit == 0 {
+            return Err(Stop::Excluded.into());
         }
-        self.write(target, place, state(old + (1 << 32)), UPDATE)?;
-        let (all, since) = ((earlier + 1).next_multiple_of(count), self.next_action());
-        if earlier + 1 == all {
-            return Ok(number(SERIAL_THREAD));
-        }
-        // The last thread may destroy the barrier as soon as it is through.
-        let now = self.read(Target { ordering: Acquire, ..target }, SharedCell { life: None, ..place }, Test::NEVER)?;
-        if now.value.word.bits >> 32 < all {
-            Err(Stop::Wait { since, on: Waiting::Signal }.into())
+        self.put(cell, waiters ^ bit, UPDATE)?;
+        if is_timed && (self.thread.library.woke_spuriously || self.choose(2, Choosing::WakeUp)? == 0) {
+            self.time_out()?;
+            self.thread.progress += 1;
         } else {
-            Ok(SUCCESS)
+            self.thread.library.woke_spuriously = true;
         }
+        Ok(())
     }
 }

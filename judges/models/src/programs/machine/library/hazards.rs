@@ -6,7 +6,7 @@ use crate::programs::code::split;
 #[derive(Clone, Default)]
 pub struct Hazards(Vec<Hazard>);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Hazard {
     handle: u64,
     object: u32,
@@ -15,6 +15,11 @@ struct Hazard {
 }
 
 impl Hazards {
+    /// Whether `later` has kept each of these all along.
+    pub fn is_within(&self, later: &Self) -> bool {
+        self.0.iter().all(|hazard| later.0.contains(hazard))
+    }
+
     /// Each hazard pointer that is set, and its object.
     pub fn protected(&self) -> impl Iterator<Item = u64> {
         self.0.iter().flat_map(|hazard| [hazard.handle, hazard.object.into()])
@@ -25,10 +30,14 @@ impl Run<'_, '_> {
     pub(super) fn hazards(&mut self, &Invocation { name, arguments, variable, .. }: &Invocation) -> Answer {
         let Some(verb) = name.strip_prefix("__VERIFIER_hazptr_") else { return Ok(None) };
         match (verb, arguments) {
-            ("alloc", []) => return Ok(Some(Returned::One(self.allocate_on_heap(8, true, variable)?))),
+            ("alloc", []) => {
+                return Ok(Some(Returned::One(self.allocate_on_heap(8, true, Allocator::Malloc, variable)?)));
+            }
             ("protect", &[handle, pointer]) => self.point(handle, pointer)?,
             ("clear", &[handle]) => self.point(handle, Value::default())?,
-            ("free", &[handle]) => self.free(handle).and_then(|()| self.point(handle, Value::default()))?,
+            ("free", &[handle]) => {
+                self.free(handle, Allocator::Malloc).and_then(|()| self.point(handle, Value::default()))?
+            }
             ("retire", &[pointer]) => self.end_life(pointer, Ending::Retired)?,
             _ => return Ok(None),
         }

@@ -3,22 +3,24 @@
 use seqopt_judges_ir::Ordering;
 
 use super::*;
+use crate::programs::world::Allocator::Malloc;
 
 impl Run<'_, '_> {
     pub(super) fn memory(&mut self, &Invocation { name, arguments, variable, .. }: &Invocation) -> Answer {
         let intrinsic = name.strip_prefix("llvm.").and_then(|rest| rest.split('.').next());
         let checked = name.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
         let is_operator = |starts: [&str; 2]| starts.iter().any(|start| name.starts_with(start));
+        let operator = if is_operator(["_Znam", "_ZdaPv"]) { Allocator::NewArray } else { Allocator::New };
         let done = |finished, result| if finished { Returned::One(result) } else { Returned::Again };
         Ok(Some(match (intrinsic.or(checked).unwrap_or(name), arguments) {
-            (_, &[size, ..]) if is_operator(["_Znwm", "_Znam"]) => self.malloc(size, variable)?,
+            (_, &[size, ..]) if is_operator(["_Znwm", "_Znam"]) => self.malloc(size, operator, variable)?,
             ("malloc" | "valloc" | "__VERIFIER_malloc", &[size])
             | ("aligned_alloc" | "memalign" | "__VERIFIER_malloc_aligned", &[_, size]) => {
-                self.malloc(size, variable)?
+                self.malloc(size, Malloc, variable)?
             }
             ("calloc", &[count, size]) => {
                 let size = self.size(count)?.saturating_mul(self.size(size)?);
-                Returned::One(self.allocate_on_heap(size, true, variable)?)
+                Returned::One(self.allocate_on_heap(size, true, Malloc, variable)?)
             }
             ("posix_memalign", &[holder, _, size]) => {
                 let Some(object) = self.new_object_once(size, variable)? else { return Ok(Some(Returned::Again)) };
@@ -35,14 +37,20 @@ impl Run<'_, '_> {
                 if !self.copy(new, old, kept)? {
                     return Ok(Some(Returned::Again));
                 }
-                self.free(old)?;
+                self.free(old, Malloc)?;
                 self.thread.library.reallocated = None;
                 Returned::One(new)
             }
-            (_, &[pointer, ..]) if is_operator(["_ZdlPv", "_ZdaPv"]) => self.free(pointer).map(|()| SUCCESS)?,
-            ("free" | "__VERIFIER_free", &[pointer]) => self.free(pointer).map(|()| SUCCESS)?,
-            ("memcpy" | "memmove", &[to, from, size, ..]) => {
+            (_, &[pointer, ..]) if is_operator(["_ZdlPv", "_ZdaPv"]) => {
+                self.free(pointer, operator).map(|()| SUCCESS)?
+            }
+            ("free" | "__VERIFIER_free", &[pointer]) => self.free(pointer, Malloc).map(|()| SUCCESS)?,
+            (verb @ ("memcpy" | "memmove"), &[to, from, size, ..]) => {
                 let size = self.size(size)?;
+                // Compilers assign a structure to itself by `memcpy`.
+                if verb == "memcpy" && (1..size.into()).contains(&to.word.bits.abs_diff(from.word.bits)) {
+                    return Err(fault(FaultKind::UndefinedBehaviour, "gives `memcpy` blocks that overlap"));
+                }
                 done(self.copy(to, from, size)?, to)
             }
             ("memset", &[to, byte, size, ..]) => {
@@ -65,7 +73,10 @@ impl Run<'_, '_> {
                 number(self.text(left, most)?.cmp(&self.text(right, most)?) as i64 as u64)
             }
             ("memcmp" | "bcmp", &[left, right, size]) => {
-                for at in 0..self.size(size)? {
+                // It may read all of both, wherever they first differ.
+                let size = self.size(size)?;
+                self.touch(left, size).and_then(|()| self.touch(right, size))?;
+                for at in 0..size {
                     let order = self.byte(left.plus(at))?.cmp(&self.byte(right.plus(at))?);
                     if order.is_ne() {
                         return Ok(Some(number(order as i64 as u64)));
@@ -85,35 +96,40 @@ impl Run<'_, '_> {
         }))
     }
 
-    fn size(&mut self, size: Value) -> Result<u64, Pause> {
+    pub(super) fn size(&mut self, size: Value) -> Result<u64, Pause> {
         Ok(self.known(size, "takes a size from")? as u64)
     }
 
-    fn malloc(&mut self, size: Value, variable: u32) -> Result<Returned, Pause> {
+    fn malloc(&mut self, size: Value, allocator: Allocator, variable: u32) -> Result<Returned, Pause> {
         let size = self.size(size)?;
-        Ok(Returned::One(self.allocate_on_heap(size, false, variable)?))
+        Ok(Returned::One(self.allocate_on_heap(size, false, allocator, variable)?))
     }
 
     /// For a call that goes on after it allocates. The first time, it allocates and gives None.
     fn new_object_once(&mut self, size: Value, variable: u32) -> Result<Option<Value>, Pause> {
         let (known, size) = (self.thread.library.reallocated, self.size(size)?);
         if known.is_none() {
-            self.thread.library.reallocated = Some(self.allocate_on_heap(size, false, variable)?);
+            self.thread.library.reallocated = Some(self.allocate_on_heap(size, false, Malloc, variable)?);
         }
         Ok(known)
     }
 
-    fn byte(&mut self, pointer: Value) -> Result<u8, Pause> {
+    pub(super) fn byte(&mut self, pointer: Value) -> Result<u8, Pause> {
         let byte = self.load(Target::plain(pointer, 1))?;
-        Ok(self.known(byte, "compares")? as u8)
+        Ok(self.known(byte, "looks at")? as u8)
     }
 
-    fn text(&mut self, pointer: Value, most: u64) -> Result<Vec<u8>, Pause> {
+    /// Reads bytes that need not be initialised.
+    pub(super) fn touch(&mut self, pointer: Value, size: u64) -> Result<(), Pause> {
+        (0..size).step_by(8).try_for_each(|at| self.load(Target::plain(pointer.plus(at), 8.min(size - at))).map(drop))
+    }
+
+    pub(super) fn text(&mut self, pointer: Value, most: u64) -> Result<Vec<u8>, Pause> {
         (0..most).map(|at| self.byte(pointer.plus(at))).take_while(|byte| !matches!(byte, Ok(0))).collect()
     }
 
     /// The size of a `va_list`, where it points to the arguments on the stack, and where it says that no register is left.
-    fn argument_list(&self) -> (u64, u64, Option<(u64, u64)>) {
+    pub(super) fn argument_list(&self) -> (u64, u64, Option<(u64, u64)>) {
         match self.program.triple.as_str() {
             triple if triple.starts_with("x86_64") => (24, 8, Some((0, 304 << 32 | 48))),
             triple if triple.starts_with("aarch64") && !triple.contains("apple") => (32, 0, Some((24, 0))),

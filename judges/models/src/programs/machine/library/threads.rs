@@ -1,4 +1,4 @@
-//! Creating and joining threads, by pthreads, C11, `std::thread` and GenMC's names, and thread-specific data.
+//! Creating and joining threads, by pthreads, C11, `std::thread` and GenMC's names.
 
 use super::*;
 
@@ -8,21 +8,21 @@ const MAX_THREADS: u32 = 128;
 impl Run<'_, '_> {
     pub(super) fn threads(&mut self, &Invocation { name, arguments, .. }: &Invocation) -> Answer {
         Ok(Some(match (name, arguments) {
-            ("pthread_create", &[holder, _, function, argument]) | ("thrd_create", &[holder, function, argument]) => {
-                let mut is_detached = false;
-                if name == "pthread_create" && arguments[1].word.bits != 0 {
-                    is_detached = self.load(Target::plain(arguments[1], 4))?.word.bits != 0;
-                }
+            // POSIX does not say that the handle is there when the thread starts. C and C++ do.
+            ("pthread_create", &[holder, attributes, function, argument]) => {
+                let is_detached = attributes.word.bits != 0 && self.attribute(attributes)? != 0;
                 let start = self.start(function, argument)?;
-                let handle = self.spawn(start, |run, handle| {
-                    run.store(Target::plain(holder, 8), handle)?;
-                    if is_detached { run.detach(handle) } else { Ok(()) }
-                });
-                handle.map(|_| SUCCESS)?
+                let before = |run: &mut Self, handle| if is_detached { run.detach(handle) } else { Ok(()) };
+                self.spawn(start, before, |run, handle| run.store(Target::plain(holder, 8), handle)).map(|_| SUCCESS)?
+            }
+            ("thrd_create", &[holder, function, argument]) => {
+                let start = self.start(function, argument)?;
+                let before = |run: &mut Self, handle| run.store(Target::plain(holder, 8), handle);
+                self.spawn(start, before, |_, _| Ok(())).map(|_| SUCCESS)?
             }
             ("__VERIFIER_thread_create" | "__VERIFIER_thread_create_symmetric", &[_, function, argument, ..]) => {
                 let start = self.start(function, argument)?;
-                Returned::One(self.spawn(start, |_, _| Ok(()))?)
+                Returned::One(self.spawn(start, |_, _| Ok(()), |_, _| Ok(()))?)
             }
             // An attribute holds only whether it detaches.
             ("pthread_attr_init", &[attribute]) => {
@@ -43,14 +43,6 @@ impl Run<'_, '_> {
             }
             ("__VERIFIER_thread_join", &[handle]) => Returned::One(self.join(handle, true)?),
             ("pthread_detach" | "thrd_detach", &[handle]) => self.detach(handle).map(|()| SUCCESS)?,
-            ("pthread_exit" | "thrd_exit" | "__VERIFIER_thread_exit", &[result]) => {
-                (self.thread.result, self.thread.library.leaves_process) = (result.word, true);
-                if self.thread.id == 0 {
-                    // The process lives on, and so do its statics.
-                    self.thread.cleanups.clear();
-                }
-                self.unwind()?
-            }
             ("pthread_self" | "thrd_current" | "__VERIFIER_thread_self" | "__VERIFIER_tid", []) => {
                 if self.thread.id != 0 && self.environment.world.tables().asymmetric.insert(self.thread.origin) {
                     return Err(self.environment.world.outdate().into());
@@ -61,16 +53,7 @@ impl Run<'_, '_> {
                 Returned::One(self.binary(Binary::Compare(seqopt_judges_ir::Predicate::Eq), left, right, 64)?)
             }
             (_, &[thread, holder, ..]) if name.starts_with("_ZNSt6thread15_M_start_thread") => {
-                // The state's virtual functions are its two destructors and then `_M_run`.
-                let state = self.load_word(holder)?;
-                let table = self.load_word(state)?;
-                let (destructor, function) = (self.load_word(table.plus(8))?, self.load_word(table.plus(16))?);
-                let start = Start { cleanup: destructor.word.bits as u64, ..self.start(function, state)? };
-                self.spawn(start, |run, handle| {
-                    run.store(Target::plain(thread, 8), handle)?;
-                    run.store(Target::plain(holder, 8), 0.into())
-                })?;
-                SUCCESS
+                self.start_standard_thread(thread, holder).map(|()| SUCCESS)?
             }
             ("_ZNSt6thread4joinEv" | "_ZNSt6thread6detachEv", &[thread]) => {
                 let handle = self.load_word(thread)?;
@@ -78,27 +61,21 @@ impl Run<'_, '_> {
                 self.store(Target::plain(thread, 8), 0.into()).map(|()| SUCCESS)?
             }
             ("_ZNSt6thread20hardware_concurrencyEv", []) => number(2),
-            ("pthread_key_create" | "tss_create", &[holder, destructor]) => {
-                let key = (self.thread.id, self.thread.allocations, self.known(destructor, "registers")? as u64);
-                let key = self.environment.world.tables().keys.number(key);
-                let size = if self.program.triple.contains("apple") { 8 } else { 4 };
-                self.store(Target::plain(holder, size), u64::from(key).into())?;
-                self.thread.allocations += 1;
-                SUCCESS
-            }
-            ("pthread_getspecific" | "tss_get", &[key]) => {
-                let key = self.known(key, "looks up")? as u32;
-                let specific = self.thread.library.specifics.iter().find(|specific| specific.0 == key);
-                Returned::One(Value { word: specific.map_or_else(Word::default, |specific| specific.1), sources: 0 })
-            }
-            ("pthread_setspecific" | "tss_set", &[key, value]) => {
-                let key = self.known(key, "looks up")? as u32;
-                self.thread.library.specifics.retain(|specific| specific.0 != key);
-                self.thread.library.specifics.push((key, value.word));
-                SUCCESS
-            }
             _ => return Ok(None),
         }))
+    }
+
+    /// The virtual functions of the state in `holder` are its two destructors and then `_M_run`.
+    fn start_standard_thread(&mut self, thread: Value, holder: Value) -> Result<(), Pause> {
+        let state = self.load_word(holder)?;
+        let table = self.load_word(state)?;
+        let (destructor, function) = (self.load_word(table.plus(8))?, self.load_word(table.plus(16))?);
+        let start = Start { cleanup: destructor.word.bits as u64, ..self.start(function, state)? };
+        let before = |run: &mut Self, handle| {
+            run.store(Target::plain(thread, 8), handle)?;
+            run.store(Target::plain(holder, 8), 0.into())
+        };
+        self.spawn(start, before, |_, _| Ok(())).map(drop)
     }
 
     fn start(&mut self, function: Value, argument: Value) -> Result<Start, Pause> {
@@ -114,17 +91,19 @@ impl Run<'_, '_> {
         }
     }
 
-    /// `prepare` gets the handle before the thread starts, as in the C library.
+    /// `before` and `after` get the handle, on either side of the start of the thread.
     pub fn spawn(
         &mut self,
         start: Start,
-        prepare: impl Fn(&mut Self, Value) -> Result<(), Pause>,
+        before: impl Fn(&mut Self, Value) -> Result<(), Pause>,
+        after: impl Fn(&mut Self, Value) -> Result<(), Pause>,
     ) -> Result<Value, Pause> {
         let handle = self.handle_of_child(self.thread.spawns)?;
         // Writes to private memory cannot be undone, so they wait until the thread has been spawned.
         let memory = self.thread.memory.clone();
-        let spawned = prepare(self, handle)
-            .and_then(|()| self.ask(Action::Spawn(handle.word.bits as usize - 1, start), Dependencies::default()));
+        let spawned = before(self, handle)
+            .and_then(|()| self.ask(Action::Spawn(handle.word.bits as usize - 1, start), Dependencies::default()))
+            .and_then(|_| after(self, handle));
         spawned.inspect_err(|_| self.thread.memory = memory)?;
         self.thread.spawns += 1;
         Ok(handle)
@@ -145,14 +124,5 @@ impl Run<'_, '_> {
     fn detach(&mut self, handle: Value) -> Result<(), Pause> {
         let thread = self.thread_of(handle)?;
         self.ask(Action::Detach(thread), Dependencies::default()).map(drop)
-    }
-
-    pub fn next_key_destructor(&mut self) -> Option<Task> {
-        let tables = self.environment.world.tables();
-        let mut specifics = std::iter::from_fn(|| self.thread.library.specifics.pop().filter(|_| self.thread.id != 0));
-        specifics.find_map(|(key, value)| {
-            let &(_, _, destructor) = tables.keys.items.get(key as usize)?;
-            (destructor != 0 && value.bits != 0).then_some(Task::Call(destructor, value))
-        })
     }
 }

@@ -8,7 +8,7 @@ use crate::programs::code::{Call, Op, Operand, address_of};
 use crate::programs::symbols::declared_callee;
 
 /// Intrinsics that do nothing when they run, by the start of their names.
-const IDLE_INTRINSICS: &str = "llvm.lifetime. llvm.dbg. llvm.assume llvm.donothing llvm.sideeffect llvm.prefetch \
+const IDLE_INTRINSICS: &str = "llvm.lifetime. llvm.dbg. llvm.donothing llvm.sideeffect llvm.prefetch \
     llvm.experimental.noalias. llvm.invariant. llvm.va_end llvm.aarch64.hint llvm.x86.sse2.pause llvm.var.annotation";
 
 impl Translator<'_, '_> {
@@ -29,8 +29,9 @@ impl Translator<'_, '_> {
         };
         let widths = call.arguments.first().map(|&first| self.widths(first)).transpose()?;
         let (width, variable) = (widths.and_then(|it| it.first().copied()).unwrap_or(0), self.variable(result));
+        let (is_used, has_landing_pad) = (!self.users[inst].is_empty(), call.kind == ir::CallKind::Invoke);
         let call = |arguments, to, result_widths| {
-            Op::Call(Box::new(Call { callee, arguments, width, to, result_widths, variable }))
+            Op::Call(Box::new(Call { callee, arguments, width, to, result_widths, variable, is_used, has_landing_pad }))
         };
         if name.starts_with("llvm.") && self.unit.module.types[self.body[inst].ty].is_vector() {
             for (lane, &lane_width) in result_widths.iter().enumerate() {

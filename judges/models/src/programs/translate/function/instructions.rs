@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use seqopt_judges_ir::{self as ir, CallKind, CastOp, Flags, GepStep, InstId, Ordering, Stride, SyncScope, Value};
 
-use super::{Refusal, Translator};
+use super::{Refusal, ScopeStep, Translator};
 use crate::arithmetic::{Binary, Cast, Word};
 use crate::memory::scopes::Scope;
 use crate::programs::code::{Access, Op, Operand, Register};
@@ -14,6 +14,11 @@ impl Translator<'_, '_> {
     pub(super) fn instruction(&mut self, inst: InstId) -> Result<(), Refusal> {
         use ir::Op::*;
         match &self.body[inst].op {
+            _ if let Some(&step) = self.scopes.get(&inst) => match step {
+                ScopeStep::Deferred => Ok(()),
+                ScopeStep::Starts(slot) => self.memory_operation(slot),
+                ScopeStep::Ends(slot) => self.operand(Value::Inst(slot)).map(|it| self.emit(Op::EndScope(it))),
+            },
             Phi { .. } => Ok(()),
             Call(call) if call.kind == CallKind::CallBr => Err("the instruction callbr".into()),
             // Nothing unwinds, since a throw is refused.
@@ -103,9 +108,10 @@ impl Translator<'_, '_> {
             return Err("a scope that is narrower than the system".into());
         }
         let op = match self.body[inst].op {
-            ir::Op::Alloca { allocated, count, .. } => {
+            ir::Op::Alloca { allocated, count, size: whole, .. } => {
+                let is_dynamic = whole.is_none() || self.body.block_of(inst) != ir::Body::ENTRY;
                 let (size, variable) = (self.constants.size(allocated), self.variable(Value::Inst(inst)));
-                Op::Alloca { to, size, count: self.operand(count)?, variable }
+                Op::Alloca { to, size, count: self.operand(count)?, variable, is_dynamic }
             }
             ir::Op::Load { ref access } => {
                 let accesses = self.accesses(inst, access)?;

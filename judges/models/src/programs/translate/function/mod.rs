@@ -10,6 +10,7 @@ use seqopt_judges_ir::{self as ir, BinaryOp, BlockId, Body, CastOp, Definition, 
 use super::Unit;
 use super::constants::{Constants, Refusal};
 use super::ranges::{self, Range};
+use super::scopes::{self, ScopeStep};
 use crate::arithmetic::Word;
 use crate::programs::code::{Edge, EdgeKind, Function, Line, Op, Operand, Register};
 use crate::programs::symbols::{ATOMIC_PREFIX, canonical, prints};
@@ -33,7 +34,9 @@ pub(super) fn translate(unit: &mut Unit, source: &ir::Function) -> Function {
     let Some(flow) = Flow::of(body) else { return refused(function, "so deep a nest of loops".into()) };
     let (registers, line, choices) = Default::default();
     let (constants, needed, users) = (Constants(unit.module), needed(body), body.users());
+    let scopes = scopes::find(unit.module, body, &flow, &users);
     let mut translator = Translator {
+        scopes,
         unit,
         constants,
         source,
@@ -83,6 +86,7 @@ struct Translator<'a, 'module> {
     flow: Flow,
     needed: EntitySet<InstId>,
     users: SecondaryMap<InstId, Vec<InstId>>,
+    scopes: FxHashMap<InstId, ScopeStep>,
     function: &'a mut Function,
     /// The first register of each value.
     registers: FxHashMap<Value, Register>,
@@ -100,7 +104,7 @@ impl Translator<'_, '_> {
             if let Some(ty) = attributes.by_value() {
                 let (to, count, size) = (self.fresh(1), self.constant(1.into()), self.constants.size(ty));
                 let variable = self.variable(parameter);
-                self.emit(Op::Alloca { to, size, count, variable });
+                self.emit(Op::Alloca { to, size, count, variable, is_dynamic: false });
                 self.emit(Op::Copy { to: Operand::Register(to), from: Operand::Register(arrival), size });
                 self.registers.insert(parameter, to);
             }
