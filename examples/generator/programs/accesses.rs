@@ -27,7 +27,7 @@ impl Palette {
         let (size, limit) = (first.scalar.size(), scope.theme.objects[object].size().min(LINK));
         let is_like = |offset: &usize| match scope.theme.objects[object].shape {
             Shape::Fields | Shape::Record => FIELDS.iter().any(|field| (field.0, field.1) == (*offset, first.scalar)),
-            _ => offset % size == 0 && offset + size <= limit,
+            _ => offset.is_multiple_of(size) && offset + size <= limit,
         };
         let others: Vec<_> = (0..limit).filter(is_like).filter(|&offset| offset != first.offset).collect();
         let offsets = [first.offset].into_iter().chain(others).take(scope.random.pick(&[1, 2, 2, SAVED]));

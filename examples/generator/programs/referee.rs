@@ -204,9 +204,15 @@ impl Machine<'_> {
         let turns = (frame.mode >> (TURNS_SHIFT + u32::from(*halved))) + more;
         let mut from_side = self.given(side_entry, frame)?;
         let mut is_untested = from_side || *tests_last;
-        while std::mem::take(&mut is_untested)
-            || ((*tests_last || frame.turn < turns) && !self.given(until, frame)? && frame.turn < turns)
-        {
+        loop {
+            if !std::mem::take(&mut is_untested) {
+                // A `do` loop polls before it counts, and a `for` loop after.
+                let has_turns = frame.turn < turns;
+                let is_stopped = (*tests_last || has_turns) && self.given(until, frame)?;
+                if is_stopped || !has_turns {
+                    break;
+                }
+            }
             let first = usize::from(std::mem::take(&mut from_side));
             match halves[first..].iter().find_map(|half| self.block(half, frame)) {
                 None | Some((Exit::Continue, _)) => frame.turn += 1,
