@@ -16,7 +16,14 @@ define void @neither_other_address(ptr %head, ptr %other, ptr %done) {
   ret void
 }
 
-define void @both_release_then_acquire(ptr %flag, ptr %other, ptr %done) {
+define i32 @both_release_then_acquire(ptr %flag, ptr %other, ptr %done) {
+  store atomic i32 1, ptr %flag release, align 4
+  %seen = load atomic i32, ptr %other seq_cst, align 4
+  store atomic i32 1, ptr %done monotonic, align 4
+  ret i32 %seen
+}
+
+define void @power_release_then_discarded_acquire(ptr %flag, ptr %other, ptr %done) {
   store atomic i32 1, ptr %flag release, align 4
   %seen = load atomic i32, ptr %other seq_cst, align 4
   store atomic i32 1, ptr %done monotonic, align 4

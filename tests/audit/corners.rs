@@ -92,6 +92,15 @@ fn each_copy_of_a_fence_must_be_there() {
 }
 
 #[test]
+fn stores_that_share_an_instruction_each_need_their_barrier() {
+    let code = folder_with("merged-releases.c", "--target=powerpc64le-linux-gnu -mcpu=pwr9 -O2").read("in.ll");
+    for copy in 0..2 {
+        let found = damaged(&code, "-mcpu=pwr9", |lines| drop(lines.remove(positions(lines, "lwsync")[copy])));
+        assert!(!found.is_empty() && found.iter().all(|it| it == "finish unenforced"), "{found:?}");
+    }
+}
+
+#[test]
 fn loads_that_llvm_may_drop_sink_or_pair_are_no_finding() {
     let folder = folder_with("loose-loads.ll", "");
     for flags in [ARM, POWER, X86] {

@@ -71,6 +71,18 @@ fn the_atomics_library_is_known_however_it_is_called() {
 }
 
 #[test]
+fn an_outlined_atomic_is_followed_through_its_register() {
+    for level in ["-O0", "-O2"] {
+        let folder =
+            folder_with("variety.cpp", &format!("--target=aarch64-linux-gnu {level} -moutline-atomics -fPIC -fno-plt"));
+        let report = report(&folder, &format!("in.ll --save-listing in.s -- {level} -relocation-model=pic"));
+        let judged = functions(&report).iter().filter(|it| it["verdict"] == "clean" && it["atomics"] != 0);
+        assert!(judged.count() >= 30 && findings(&report).is_empty(), "{report:#}");
+        assert_eq!(verdict_with(&folder, "in.ll", ("ldadd4_acq_rel", "ldadd4_relax")), "broken");
+    }
+}
+
+#[test]
 fn a_load_whose_use_may_be_folded_away_is_no_finding() {
     let folder = Workdir::with_input(
         "define i32 @f(ptr %p) {

@@ -58,7 +58,8 @@ const PROFILING: [Extra; 10] = [
     ("-fxray-instrument -fxray-instruction-threshold=1", "x86_64 linux-gnu"),
     ("-fpatchable-function-entry=2", "aarch64 linux"),
 ];
-const HARDENING: [Extra; 10] = [
+const HARDENING: [Extra; 11] = [
+    ("-fno-plt", "linux"),
     ("-fstack-protector-all", ""),
     ("-fno-omit-frame-pointer", ""),
     ("-ftrivial-auto-var-init=zero", ""),

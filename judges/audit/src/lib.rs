@@ -84,6 +84,7 @@ impl<'a> Audit<'a> {
             architecture: listing.architecture.name(),
             in_order: self.in_order,
             strong_writes: events.filter(|event| relies_on_processor && event.is_strong).count(),
+            discarded_acquires: program.functions.iter().flatten().map(Code::discarded_acquires).sum(),
             functions,
         })
     }

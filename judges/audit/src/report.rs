@@ -24,6 +24,8 @@ pub struct Report {
     pub in_order: bool,
     /// How many writes were taken to follow earlier loads because they are tagged `!seqopt.strong`.
     pub strong_writes: usize,
+    /// How many of AArch64's loads into the zero register were taken to acquire, which Arm's manual does not promise.
+    pub discarded_acquires: usize,
     pub functions: Vec<FunctionReport>,
 }
 
@@ -178,6 +180,9 @@ impl Display for Report {
         write!(out, "{}", if self.in_order { ", in order" } else { "" })?;
         if self.strong_writes > 0 {
             write!(out, ", trusting the processor for {} strong writes", self.strong_writes)?;
+        }
+        if self.discarded_acquires > 0 {
+            write!(out, ", trusting the processor for {} acquires into the zero register", self.discarded_acquires)?;
         }
         writeln!(out, ")")
     }

@@ -23,9 +23,9 @@
 use super::obligation::{Beside, Counterpart, Duty, Outcomes, Reach};
 use super::{Breach, Judgement, Party, Spot, Subject};
 use crate::code::{Code, Evidence, Node};
-use crate::graph::Direction::Forward;
+use crate::graph::Direction::{Backward, Forward};
 use crate::isa::Side::{self, Read, Write};
-use crate::isa::{Access, Acquire, Architecture, Form, Orders};
+use crate::isa::{Access, Acquire, Architecture, Form, Meaning, Orders};
 use crate::report::Fault;
 use crate::source::{Event, Kind, Order};
 
@@ -227,13 +227,30 @@ impl Subject<'_> {
         let is_served = |(node, duty, is_met): &(usize, Duty, bool)| {
             *is_met
                 || self.neglect(*node, mark, duty).is_none()
-                || self.program.has_own_barrier(self.spot(*node), mark, duty)
+                || self.program.has_own_barrier(self.spot(*node), mark, duty) && !self.is_bare(*node, mark, duty)
         };
         for (node, duty, _) in &owed {
             if !owed.iter().filter(|(_, other, _)| other == duty).any(is_served) {
                 self.hold_to(*node, mark, duty, judgement);
             }
         }
+    }
+
+    /// Whether straight code with no barrier joins `node` to the event's neighbour in its block. That path is the event's
+    /// own, whatever barriers other paths have.
+    fn is_bare(&self, node: usize, mark: usize, duty: &Duty) -> bool {
+        let (code, direction) = (self.code, if duty.beside == Beside::Before { Backward } else { Forward });
+        let events = &code.source.events;
+        let in_block = |&it: &usize| events.get(it).is_some_and(|event| event.block == events[mark].block);
+        let neighbour = self.flow.whole.line(mark, direction).take_while(in_block).find(|&it| events[it].is_shared());
+        let is_open = |&it: &usize| {
+            !code.nodes[it].orders().has(duty.earlier, duty.later) && code.nodes[it].meaning != Meaning::Refetch
+        };
+        let mut starts = neighbour.into_iter().flat_map(|neighbour| self.sure_performers(neighbour)).filter(is_open);
+        starts.any(|start| {
+            let mut line = code.flow.line(start, direction.opposite()).take_while(is_open);
+            line.find(|&it| code.nodes[it].may_be(mark)) == Some(node)
+        })
     }
 
     /// An acquire fence that is only `dmb ld`, after an RMW that keeps no result.

@@ -2,6 +2,7 @@
 
 mod flow;
 mod roles;
+mod routines;
 
 use smallvec::SmallVec;
 
@@ -107,7 +108,7 @@ impl<'a> Node<'a> {
 
     /// On AArch64, it waits for each earlier release, and all later accesses wait for it.
     pub fn follows_releases(&self) -> bool {
-        self.access().is_some_and(|access| access.acquire == Acquire::Sequential)
+        self.access().is_some_and(|access| access.acquire == Acquire::Sequential && !access.acquires_nothing)
     }
 
     /// It stands for the unwinder, which is a call.
@@ -194,6 +195,11 @@ impl<'a> Code<'a> {
             }),
             _ => false,
         }
+    }
+
+    pub fn discarded_acquires(&self) -> usize {
+        let discards = |node: &Node| node.is_shared() && node.access().is_some_and(|access| access.acquires_nothing);
+        self.live_nodes().filter(|(_, node)| discards(node)).count()
     }
 
     pub fn is_trusted(&self) -> bool {

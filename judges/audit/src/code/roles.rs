@@ -12,7 +12,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Code, Evidence, Node, Role};
+use super::{Code, Evidence, Node, Role, routines};
 use crate::graph::Direction;
 use crate::isa::runtime::{self, Library};
 use crate::isa::{Access, Architecture, Form, Meaning, Orders};
@@ -27,9 +27,10 @@ const HOUSEKEEPING: [&str; 6] = ["JumpTableDest", "LOADgot", "TLS", "tls", "PROB
 
 pub fn assign(code: &mut Code) {
     let mut nameless = Vec::new();
+    let has_routines = code.source.flow.is_some() && code.nodes.iter().any(|it| runtime::named_in(it.text).is_some());
     for index in 0..code.nodes.len() {
         if code.nodes[index].meaning == Meaning::Call {
-            call(code, index);
+            call(code, index, has_routines);
         }
         let node = &code.nodes[index];
         let Some((access, mut roles)) = node.access().and_then(|it| Some((*it, access_roles(code, node, it)?))) else {
@@ -76,10 +77,19 @@ fn events_that(code: &Code, fits: impl Fn(&Event) -> bool) -> Marks {
 }
 
 /// Turns a call of an atomic routine into an access. Any other does what the IR allows it to.
-fn call(code: &mut Code, index: usize) {
+fn call(code: &mut Code, index: usize, has_routines: bool) {
     let node = &code.nodes[index];
     let (name, at) = (node.origin.map_or("", |origin| origin.callee), node.at().map(|mark| code.event(mark)));
-    if let Some(access) = runtime::outlined(name) {
+    let is_indirect =
+        name.is_empty() && node.origin.is_some_and(|origin| origin.calls && origin.callee_index.is_none());
+    let may_be_routine = has_routines && is_indirect && at.is_none_or(Event::is_atomic) && code.flow.is_live(index);
+    let name = if may_be_routine { routines::called(code, index).unwrap_or("") } else { name };
+    if may_be_routine && name.is_empty() {
+        code.doubt
+            .get_or_insert_with(|| format!("it is not known whether this calls an atomic routine: {}", node.text));
+        // Then no finding rests on what it does.
+        code.nodes[index].meaning = Meaning::Barrier(Orders::ALL);
+    } else if let Some(access) = runtime::outlined(name) {
         code.nodes[index].meaning = Meaning::Access(access);
     } else if let Some(library) = Library::named(name).filter(|_| at.is_none_or(Event::is_atomic)) {
         let before = code.flow.line(index, Direction::Backward).map(|node| &code.nodes[node]);

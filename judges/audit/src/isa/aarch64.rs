@@ -158,7 +158,8 @@ fn access(instruction: Instruction, has_lse2: bool) -> Option<Access> {
     };
     let updates_base = instruction.operands.ends_with('!') || instruction.operands.contains("], ");
     let has_whole_halves = instruction.is_among("ldp stp") && data.starts_with(['w', 'x']);
-    Some(Access { updated_base: updates_base.then_some(0), has_whole_halves, ..access })
+    let acquires_nothing = access.acquire != No && data.ends_with("zr") && !mnemonic.ends_with('p');
+    Some(Access { updated_base: updates_base.then_some(0), has_whole_halves, acquires_nothing, ..access })
 }
 
 /// `cas`, `swp`, `ldOP` or `stOP`; then `p` for a pair, `a` to acquire, `l` to release, and a width.

@@ -68,6 +68,8 @@ pub struct Access {
     pub fences: bool,
     /// An RMW that discards what it read. Arm does not count that as a read for `dmb ld` or for acquiring.
     pub discards: bool,
+    /// It acquires into the zero register. herd7 7.56 counts that as an acquire, but Arm's manual does not.
+    pub acquires_nothing: bool,
     /// A store that x86 does not keep in order with others.
     pub streams: bool,
     /// A library call that was asked for seq_cst, and brings whatever barriers that takes.

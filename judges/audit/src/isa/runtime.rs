@@ -22,6 +22,13 @@ pub fn outlined(name: &str) -> Option<Access> {
     Some(Access { acquire, releases, ..Access::both(Some(bytes.parse().ok()?), form) })
 }
 
+/// The atomic routine whose symbol is in an instruction.
+pub fn named_in(text: &str) -> Option<&str> {
+    let start = text.find("__aarch64_").or_else(|| text.find("__atomic_"))?;
+    let name = text[start..].split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').next()?;
+    (outlined(name).is_some() || Library::named(name).is_some()).then_some(name)
+}
+
 /// Whether a routine that the code generator calls of its own accord only computes: the compiler's support for wide
 /// integers and floats, and the few functions of libm that stand for an instruction of the IR.
 pub fn is_arithmetic(name: &str) -> bool {
