@@ -56,7 +56,7 @@ pub enum Action {
     HideOperand(InstId, u32),
     /// Passes the result of a load of an integer or a pointer through an empty `asm`, for all its uses.
     HideResult(InstId),
-    /// Adds a compiler barrier after a load, which takes its result.
+    /// Adds a compiler barrier after a load or an RMW, which takes its result.
     AddUse(InstId),
     /// Adds an `sfence`, after the block's phis.
     AddStoreFence(BlockId),

@@ -83,13 +83,15 @@ impl Writer<'_> {
         self.add_assembly("", &format!("r,{COMPILER_BARRIER}"), &mut [self.as_bits(load)]);
     }
 
-    /// `ty` with integers for its pointers, if it is a vector of them. Only that can be cast to one integer.
+    /// `ty` with integers for its pointers, if it is one or a vector of them. Only that can be cast to one integer.
     fn without_pointers(&self, ty: LLVMTypeRef) -> LLVMTypeRef {
         unsafe {
             let has_pointers = LLVMGetTypeKind(ty) == LLVMTypeKind::LLVMVectorTypeKind
                 && LLVMGetTypeKind(LLVMGetElementType(ty)) == LLVMTypeKind::LLVMPointerTypeKind;
             if has_pointers {
                 LLVMVectorType(self.bits_type(LLVMGetElementType(ty)), LLVMGetVectorSize(ty))
+            } else if LLVMGetTypeKind(ty) == LLVMTypeKind::LLVMPointerTypeKind {
+                self.bits_type(ty)
             } else {
                 ty
             }

@@ -48,6 +48,19 @@ fn what_only_breaks_strong_mode_is_found_in_order() {
 }
 
 #[test]
+fn an_acquire_into_the_zero_register_is_counted_and_lowering_removes_it() {
+    for core in ["-march=armv8-a -mno-outline-atomics", "-march=armv8.3-a+nolse -mno-outline-atomics"] {
+        let folder = folder_with("unused-acquire.c", &format!("--target=aarch64-linux-gnu -O2 {core}"));
+        assert_eq!(report(&folder, "in.ll")["discarded_acquires"], 3, "{core}");
+        for stores in ["release", "strong"] {
+            succeed(&folder, &format!("seqopt in.ll -o out.ll --stores {stores} && seqopt check in.ll out.ll"));
+            let lowered = report(&folder, "--in-order out.ll");
+            assert!(lowered["verdict"] == "clean" && lowered["discarded_acquires"] == 0, "{core}: {lowered}");
+        }
+    }
+}
+
+#[test]
 fn validate_refutes_what_gvn_does_to_a_failed_exchange() {
     let folder = folder_with("failed-cas.c", "-O2 -Xclang -disable-llvm-passes");
     succeed(&folder, "opt-22 -S -passes=sroa in.ll -o before.ll && opt-22 -S -passes=gvn before.ll -o after.ll");

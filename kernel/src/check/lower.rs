@@ -270,7 +270,8 @@ impl FunctionChecker<'_> {
         if protection.barrier_before {
             self.add_effect(Change::AddCompilerBarrier(inst));
         }
-        if protection.barrier_after {
+        // The `asm` that takes the result is a barrier too.
+        if protection.barrier_after && !protection.keeps_result {
             self.add_effect(Action::AddCompilerBarrierAfter(inst));
         }
         if protection.leading_load {
@@ -283,6 +284,7 @@ impl FunctionChecker<'_> {
             self.protect_stream(inst);
         }
         match self.facts.body()[inst].op {
+            _ if protection.keeps_result => self.add_effect(Action::AddUse(inst)),
             Op::Load { .. } if protection.breaks_copy => self.add_effect(Action::AddUse(inst)),
             Op::Store { .. } if protection.breaks_copy => self.changes.push(Action::HideOperand(inst, 0)),
             _ => {}

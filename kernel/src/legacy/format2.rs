@@ -29,6 +29,7 @@ impl Procedure for Replay {
             today.hidden.filter(|_| !matches!(facts.body()[inst].op, Op::Rmw { value, .. } if is_computed(value)));
         Protection {
             hidden,
+            keeps_result: false,
             exchange_loop: false,
             breaks_copy: false,
             barrier_last: false,

@@ -45,7 +45,7 @@ impl Format {
             "right edits in a program with its own mtx_lock or allocator, or one that builds a result in a variable",
             "any protection from the code generator but the one against paired accesses around a write on Armv8",
             "that the code generator keeps landing pads' values, and the order of stores that retype memory",
-            "protection for min, max and plain loads on Power, and on x86-64 for 16-byte atomics, non-temporal stores \
+            "protection for unused acquires on Armv8, for min, max and plain loads on Power, and on x86-64 for 16-byte atomics, non-temporal stores \
              and an `or` whose operand folds to 0",
         ];
         match self {

@@ -17,6 +17,7 @@ then:                                             ; preds = %entry
   store i32 1, ptr %p, align 4
   call void asm sideeffect "", "~{memory}"() #0
   %seen = load atomic i32, ptr @y acquire, align 4
+  call void asm sideeffect "", "r,~{memory}"(i32 %seen) #0
   br label %join
 
 join:                                             ; preds = %then, %entry

@@ -4,6 +4,7 @@
 //! | --- | --- | --- | --- |
 //! | Armv8 | any atomic | [Plain accesses merge across it](super::pairing) | a compiler barrier |
 //! | Armv8 | 128-bit seq_cst load | With LSE2 it is an `ldp`, which can pass an earlier `stlr` | an `ldar` of its address first |
+//! | Armv8 | acquire whose result is not needed | It loads into the zero register, for which Arm promises no acquire | the result gets a use |
 //! | Power | `cmpxchg` that releases | Its barrier comes after `lwarx`: within the reservation, and skipped on failure | a fence before it instead |
 //! | Power | `min`, `max`, `umin` or `umax` | It skips its write if the value would stay, and so releases nothing | a loop of `cmpxchg` instead |
 //! | Power | strong relaxed RMW in a loop | LICM takes it for a plain access, and hoists a store above it | a compiler barrier |
@@ -43,6 +44,8 @@ pub(crate) struct Protection {
     pub breaks_copy: bool,
     /// A compiler barrier goes right before a wide store, after all else.
     pub barrier_last: bool,
+    /// The result of an acquire goes to an empty `asm`.
+    pub keeps_result: bool,
     /// It is a streaming store that a release could pass.
     pub is_exposed_stream: bool,
 }
@@ -53,6 +56,7 @@ pub(crate) struct Survey {
     exposed: OnceCell<FxHashMap<InstId, Exposure>>,
     narrowest_float: OnceCell<Option<u64>>,
     users: OnceCell<Users>,
+    needed: OnceCell<FxHashSet<InstId>>,
     movable: OnceCell<FxHashSet<BlockId>>,
     has_company: OnceCell<bool>,
     streams: OnceCell<Streams>,
@@ -138,6 +142,9 @@ impl Survey {
             }
             _ => {}
         }
+        if mapping.target == Target::Armv8 && may_discard_acquire(facts, op) {
+            needs.keeps_result = !self.needed.get_or_init(|| needed(facts)).contains(&inst);
+        }
         if mapping.target == Target::X86_64 {
             if is_atomic(op) && op.access().is_some_and(|it| size(it) == 16 && it.align() >= 16) {
                 self.protect_wide(facts, inst, &mut needs);
@@ -200,6 +207,37 @@ fn waits_for_stores(facts: &Facts, inst: InstId) -> bool {
         }
         _ => false,
     }
+}
+
+/// Whether `op` acquires, and need not itself use the value that it reads.
+fn may_discard_acquire(facts: &Facts, op: &Op) -> bool {
+    match op {
+        Op::Rmw { operation: RmwOp::Add | RmwOp::Sub | RmwOp::Xor, .. } => false,
+        Op::Load { access } | Op::Rmw { access, .. } => {
+            access.ordering.acquires() && !access.single_thread && is_word(facts, access)
+        }
+        _ => false,
+    }
+}
+
+/// The instructions whose results lead to some effect.
+fn needed(facts: &Facts) -> FxHashSet<InstId> {
+    let (body, mut needed) = (facts.body(), FxHashSet::default());
+    let has_effect = |&inst: &InstId| match &body[inst].op {
+        Op::Load { access } => !access.is_plain() && access.ordering != Ordering::Unordered,
+        Op::Store { .. } | Op::Rmw { .. } | Op::CmpXchg { .. } | Op::Opaque { pure: false, .. } => true,
+        Op::Call(call) => matches!(call.callee, Callee::Asm { side_effects: true, .. }) || !is_inert(facts, call),
+        _ => body.next(inst).is_none(),
+    };
+    let mut pending: Vec<_> = body.insts().filter(has_effect).collect();
+    while let Some(user) = pending.pop() {
+        body[user].op.for_each_operand(|operand| {
+            if let Value::Inst(operand) = facts.resolve(operand) {
+                pending.extend(needed.insert(operand).then_some(operand));
+            }
+        });
+    }
+    needed
 }
 
 /// The code generator folds arithmetic, and forwards stores to loads. So all may but another number, an argument,
