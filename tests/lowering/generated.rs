@@ -15,9 +15,12 @@ fn run(folder: &Workdir, seqopt: PathBuf, cores: &str, seeds: impl IntoIterator<
     Campaign { seqopt, auditor: SEQOPT.into(), seeds, cores, failures: folder.path("kept") }.run(|_| {}).unwrap()
 }
 
+/// The fake branch is on a float that the atomics library leaves in a buffer.
+const RESULT_IN_BUFFER: u64 = 3974;
+
 #[test]
 fn generated_functions_keep_their_orderings() {
-    let summary = run(&Workdir::with_input(""), SEQOPT.into(), "", 1..=72);
+    let summary = run(&Workdir::with_input(""), SEQOPT.into(), "", (1..=71).chain([RESULT_IN_BUFFER]));
     assert!(summary.passed() && summary.audits == 16 * 72, "{summary}");
 }
 

@@ -143,7 +143,10 @@ impl Dependents {
             // The generic library calls leave what they read in a buffer.
             Meaning::Access(_) => match slots().next() {
                 Some(_) => only_slot.is_some_and(|slot| self.holders.contains(&slot)),
-                None => read.is_library && !node.is_shared() && node.at().is_some() && node.at() == read.at(),
+                None => {
+                    let is_buffer = |mark: usize| node.at() == Some(mark) || node.has_pointer_of(mark);
+                    read.is_library && !node.is_shared() && read.at().is_some_and(is_buffer)
+                }
             },
             _ => false,
         };
