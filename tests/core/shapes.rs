@@ -39,6 +39,23 @@ fn a_store_stays_before_the_store_that_retypes_its_bytes() {
 }
 
 #[test]
+fn a_handler_keeps_its_values_when_the_code_generator_merges_blocks() {
+    let scratch = with_shapes();
+    for (compiler, source, architecture, qemu) in [
+        ("clang++-22", "blocks-become-alike.cpp", "aarch64", "aarch64"),
+        ("clang++-22", "lowered-alike.cpp", "aarch64", "aarch64"),
+        ("clang-22", "lowered-asm-goto.c", "aarch64", "aarch64"),
+        ("clang++-22", "third-call-dies.cpp", "powerpc64le", "ppc64le"),
+    ] {
+        let compile = format!("{compiler} --target={architecture}-linux-gnu -O2 -static -fuse-ld=lld-22 {source}");
+        scratch.succeed(&format!("seqopt cc --keep units {EVERY_EDIT} {compile} -o program"));
+        let printed = scratch.succeed(&format!("qemu-{qemu} ./program")).stdout;
+        assert_eq!(printed, "failed 11 of 11, 22\nfailed 22 of 11, 22\n", "{source}");
+    }
+    scratch.succeed("seqopt check units");
+}
+
+#[test]
 fn format_2_is_refused_where_it_left_such_a_shape() {
     let scratch = with_shapes();
     for (name, reason) in [("twin-phis", "are left with equal phis"), ("tag", "a sunk store keeps its tag")] {

@@ -256,7 +256,7 @@ impl FunctionChecker<'_> {
         }
     }
 
-    fn add_effect(&mut self, action: impl Into<Action>) {
+    pub(super) fn add_effect(&mut self, action: impl Into<Action>) {
         self.ledger.effects.uses_memory = true;
         self.changes.push(action);
     }

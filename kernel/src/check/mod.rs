@@ -239,9 +239,11 @@ impl<'a> FunctionChecker<'a> {
     }
 
     pub fn finish(mut self) -> CheckedFunction {
-        let lowered = self.close_ledger();
+        let mut lowered = self.close_ledger();
         let is_optimised = self.passes.iter().zip(&self.tallies).any(|(&pass, it)| pass != Pass::Lower && it.edits > 0);
-        let fault = is_optimised.then(|| self.procedure.mend_shapes(&mut self)).and_then(Result::err);
+        let is_changed = !self.changes.0.is_empty();
+        let fault = is_changed.then(|| self.procedure.mend_shapes(&mut self, is_optimised)).and_then(Result::err);
+        lowered.effects.uses_memory |= self.ledger.effects.uses_memory;
         CheckedFunction {
             id: self.id,
             lowered,

@@ -27,7 +27,7 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
         if facts.compares_noalias_with_variable() {
             Some("it compares a noalias argument with a variable")
         } else {
-            shapes::has_twin_asm_gotos(facts).then_some("two of its asm gotos may share all their targets")
+            (!shapes::after_twin_asm_gotos(facts).is_empty()).then_some("two of its asm gotos share a target")
         }
     }
 
@@ -54,10 +54,14 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
         Ok(())
     }
 
-    /// The last step for an optimised function: it takes out the [shapes] that the code generator gets wrong.
-    fn mend_shapes(&self, checker: &mut FunctionChecker) -> Result<(), Fault> {
+    /// The last step for an edited function: it takes out the [shapes] that the code generator gets wrong.
+    fn mend_shapes(&self, checker: &mut FunctionChecker, is_optimised: bool) -> Result<(), Fault> {
+        for block in shapes::after_twin_asm_gotos(&checker.facts) {
+            checker.add_effect(Action::AddPin(block));
+        }
         let facts = &checker.facts;
-        checker.changes.0.extend(shapes::stores_to_untag(facts).map(Action::DropTag));
+        // Lowering takes no boundary from between two accesses.
+        checker.changes.0.extend(shapes::stores_to_untag(facts).filter(|_| is_optimised).map(Action::DropTag));
         checker.changes.0.extend(shapes::pads_to_split(facts).map(Action::SplitLandingPad));
         Ok(())
     }

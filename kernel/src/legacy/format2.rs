@@ -50,7 +50,10 @@ impl Procedure for Replay {
     }
 
     /// It mended nothing, so it is refused where its edits left the very shape that goes wrong.
-    fn mend_shapes(&self, checker: &mut FunctionChecker) -> Result<(), Fault> {
+    fn mend_shapes(&self, checker: &mut FunctionChecker, is_optimised: bool) -> Result<(), Fault> {
+        if !is_optimised {
+            return Ok(());
+        }
         let facts = &checker.facts;
         require(
             !pads_to_split(facts).any(|pad| has_new_twin_phi(facts, pad)),

@@ -3,50 +3,37 @@
 //! | Shape | Fault | So |
 //! | --- | --- | --- |
 //! | A landing pad and another block have the same `invoke`s before them, and equal phis | The phis share a register, which is set only after the call returns | Each `invoke` gets a pad of its own |
-//! | The same with `asm goto` | Likewise | The function is not optimised |
+//! | The same with `asm goto` | Likewise | The function is not optimised, and lowering pins the blocks that they fall through to |
 //! | A store that gives memory a new type, in one block with an earlier access at the old type | The tags tell them apart, so the scheduler may swap them | The function's stores lose their tags |
 //!
-//! The code generator removes empty blocks and folds branches first, so each rule asks what a block may become.
+//! The code generator first folds branches, merges like code and removes empty blocks, so no block is taken to last.
 
-use cranelift_entity::EntitySet;
+use rustc_hash::FxHashSet;
 
 use super::synchronises;
 use crate::facts::Facts;
 use crate::ir::*;
 
-/// The landing pads with a phi, whose `invoke`s may all return to one block.
+/// The landing pads with a phi, that several `invoke`s share.
 pub(crate) fn pads_to_split(facts: &Facts) -> impl Iterator<Item = BlockId> {
     let body = facts.body();
     body.blocks().filter(move |&block| {
         let mut insts = body.insts_of(block).map(|inst| &body[inst].op).filter(|op| !matches!(op, Op::Copy(_)));
         matches!(insts.next(), Some(Op::Phi(_)))
             && matches!(insts.find(|op| !matches!(op, Op::Phi(_))), Some(Op::Opaque { opcode: "landingpad", .. }))
-            && may_have_twin(facts, block, CallKind::Invoke)
+            && facts.cfg().predecessors(block).len() > 1
     })
 }
 
-/// Whether the `asm goto`s that lead to some block may all fall through to one block. No block between would last.
-pub(crate) fn has_twin_asm_gotos(facts: &Facts) -> bool {
+/// The blocks that `asm goto`s fall through to, for those that share another target.
+pub(crate) fn after_twin_asm_gotos(facts: &Facts) -> Vec<BlockId> {
     let body = facts.body();
-    let gotos = body.blocks().filter(|&block| ends_in_call(facts, block, CallKind::CallBr));
-    let mut seen = EntitySet::new();
-    let mut targets = gotos.flat_map(|block| body.successors(block).iter().skip(1));
-    targets.any(|&target| seen.insert(target) && may_have_twin(facts, target, CallKind::CallBr))
-}
-
-fn ends_in_call(facts: &Facts, block: BlockId, kind: CallKind) -> bool {
-    facts.body().last(block).is_some_and(|last| matches!(&facts.body()[last].op, Op::Call(call) if call.kind == kind))
-}
-
-/// Whether several calls of this kind, and nothing else, lead to `block`, and none returns to a lasting block of its own.
-fn may_have_twin(facts: &Facts, block: BlockId, kind: CallKind) -> bool {
-    let (body, cfg) = (facts.body(), facts.cfg());
-    let has_own_block = |&from: &BlockId| {
-        let next = body.successors(from)[0];
-        cfg.predecessors(next).len() == 1 && body.insts_of(next).any(|inst| divides_schedule(facts, inst))
-    };
-    let ways_in = || cfg.predecessors(block).iter().filter(|&&from| cfg.place(from).is_some());
-    ways_in().count() > 1 && ways_in().all(|&from| ends_in_call(facts, from, kind)) && !ways_in().any(has_own_block)
+    let is_goto = |last: InstId| matches!(&body[last].op, Op::Call(call) if call.kind == CallKind::CallBr);
+    let gotos = || body.blocks().filter(|&block| body.last(block).is_some_and(is_goto)).map(|it| body.successors(it));
+    let mut seen = FxHashSet::default();
+    let shared: FxHashSet<BlockId> =
+        gotos().flat_map(|next| &next[1..]).copied().filter(|&it| !seen.insert(it)).collect();
+    gotos().filter(|next| next[1..].iter().any(|target| shared.contains(target))).map(|next| next[0]).collect()
 }
 
 /// Whether `inst` is certain to be emitted, and no scheduler moves an access across it.
