@@ -71,6 +71,34 @@ THREAD(announce_and_destroy) {
   return 0;
 }
 CASE(destroyed_after_a_broadcast, "verified") { both(await_data, announce_and_destroy, 0); }
+THREAD(wait_with_own_mutex) {
+  pthread_mutex_t own = PTHREAD_MUTEX_INITIALIZER;
+  pthread_mutex_lock(&own), pthread_cond_timedwait(&changed, &own, &(struct timespec){0});
+  return 0;
+}
+CASE(two_mutexes_for_one_condition, "misuse of the thread library") { both(wait_with_own_mutex, wait_with_own_mutex, 0); }
+CASE(destroyed_attributes, "misuse of the thread library") {
+  pthread_mutexattr_t attributes;
+  pthread_mutexattr_init(&attributes), pthread_mutexattr_destroy(&attributes), pthread_mutex_init(&mutex, &attributes);
+}
+THREAD(lock_and_unlock) { pthread_mutex_lock(&mutex), pthread_mutex_unlock(&mutex); return 0; }
+THREAD(wipe_mutex) { memset(&mutex, 0, sizeof mutex); return 0; }
+CASE(overwritten_mutex, "data race") { lock_and_unlock(0), both(lock_and_unlock, wipe_mutex, 0); }
+CASE(freed_while_held, "misuse of the thread library") { void *own = malloc(sizeof mutex); pthread_mutex_init(own, 0), pthread_mutex_lock(own), free(own); }
+CASE(too_many_nanoseconds, "misuse of the thread library") { nanosleep(&(struct timespec){0, 1000000000}, 0); }
+CASE(timeout_moves_the_clock, "verified") {
+  struct timespec end = {time(0) + 1};
+  sem_init(&semaphore, 0, 0), sem_timedwait(&semaphore, &end), assert(time(0) >= end.tv_sec);
+}
+static void write_through(void *block) { *(int *)block = 1; }
+THREAD(share_between_keys) {
+  pthread_key_t keys[2];
+  void *block = malloc(4);
+  pthread_key_create(keys, free), pthread_key_create(keys + 1, write_through);
+  pthread_setspecific(keys[0], block), pthread_setspecific(keys[1], block);
+  return 0;
+}
+CASE(order_of_key_destructors, "use after free") { both(share_between_keys, idle, 0); }
 CASE(empty_semaphore, "verified") { sem_init(&semaphore, 0, 0), assert(sem_trywait(&semaphore) == -1 && errno == EAGAIN); }
 CASE(c11_try_fails_without_cause, "failed assertion") { mtx_t own; mtx_init(&own, mtx_plain), assert(mtx_trylock(&own) == thrd_success); }
 CASE(deleted_key, "misuse of the thread library") { pthread_key_t key; pthread_key_create(&key, 0), pthread_key_delete(key), pthread_getspecific(key); }
@@ -85,6 +113,11 @@ CASE(variable_of_the_last_turn, "use after free") {
   for (int i = 0; i < 2; i++) { int local = i; data = before ? *before : 0, before = &local; }
 }
 CASE(array_of_an_ended_block, "use after free") { { int array[data + 1]; kept = array; } *kept = 1; }
+THREAD(read_argument) { data = *(int *)argument; return 0; }
+static void lend_parameter(int own) { both(read_argument, idle, &own); }
+CASE(parameter_that_is_lent, "verified") { lend_parameter(1); }
+CASE(literal_that_is_lent, "undecided") { { pthread_create(&handle, 0, read_argument, &(int){1}); } pthread_join(handle, 0); }
+CASE(overlapping_strings, "undefined behaviour") { char text[4] = "abc"; strcpy(text, text + 1); }
 CASE(set_on_one_path, "uninitialised read") { int local; if (data) local = 1; if (local) data = 2; }
 
 THREAD(register_abort) { atexit(abort); return 0; }

@@ -42,6 +42,14 @@ THREAD(mark_lost_turns) {
 THREAD(bump) { count++; return 0; }
 CASE(store_that_outlasts_its_turn, "failed assertion") { both(mark_lost_turns, bump, 0); assert(!notes[0]); }
 
+THREAD(note_lost_turns) {
+  for (int old; old = load(&count, RELAXED), !atomic_compare_exchange_weak_explicit(&count, &old, old + 1, RELAXED, RELAXED);) data = 1;
+  store(&done, 1, RELAXED);
+  return 0;
+}
+CASE(race_of_two_lost_turns, "data race") { both(note_lost_turns, note_lost_turns, 0); }
+CASE(race_of_a_lost_store, "data race") { both(note_lost_turns, write_when_done, 0); }
+
 THREAD(poll_under_count) { for (int seen = 0; !seen;) count++, seen = flag, count--; return 0; }
 THREAD(look_twice) { int first = count, between = count; assert(!first || between || !count); return raise_flag(0); }
 CASE(undone_turn, "verified") { both(poll_under_count, raise_flag, 0); }

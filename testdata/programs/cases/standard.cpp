@@ -72,5 +72,10 @@ CASE(statics_and_thread_locals, "verified") {
 }
 
 CASE(deleted_twice, "double free") { int *value = new int; twice([=](int) { delete value; }); }
+CASE(deleted_as_its_base, "invalid free") { struct Base { int a; }; struct Whole : Base { int b; }; delete static_cast<Base *>(new Whole); }
+CASE(unlock_by_another, "misuse of the thread library") { std::recursive_mutex().unlock(); }
+CASE(try_by_the_owner, "misuse of the thread library") { std::mutex mutex; mutex.lock(), mutex.try_lock(); }
+CASE(unlock_in_another_mode, "misuse of the thread library") { std::shared_mutex mutex; mutex.lock_shared(), mutex.unlock(); }
+CASE(shared_twice, "misuse of the thread library") { std::shared_mutex mutex; std::shared_lock first(mutex), second(mutex); }
 CASE(thread_not_joined, "failed assertion") { std::thread thread([] {}); }
 CASE(exception, "refused") { std::vector<int>().at(1); }

@@ -67,6 +67,8 @@ pub struct Program {
 #[derive(Clone, Copy, PartialEq)]
 enum Feature {
     PlainData,
+    /// Plain data that nothing reads.
+    Notes,
     Heap,
     Spins,
     Retries,
@@ -98,8 +100,8 @@ pub fn generate(seed: u64, threads: &[usize]) -> Program {
     let (features, lines, loaded) = Default::default();
     let mut it = Generator { random, features, relaxed: 0, lines, names: 0, loaded, is_locked: false };
     let all = [
-        PlainData, PlainData, Heap, Heap, Spins, Spins, Retries, Retries, Mutex, OwnLock, Counter, Stack, Addresses,
-        Barrier,
+        PlainData, PlainData, Notes, Heap, Heap, Spins, Spins, Retries, Retries, Mutex, OwnLock, Counter, Stack,
+        Addresses, Barrier,
     ];
     it.features = (0..2 + it.below(2)).map(|_| it.pick(&all)).collect();
     it.relaxed = it.pick(&[8, 8, 6, 4, 1]);
@@ -280,8 +282,10 @@ impl Generator {
         let (plain, value) =
             (format!("getelementptr (i32, ptr @data, i64 {})", self.below(5) / 4), self.stored_value());
         let seen = match self.below(16) {
-            0..4 if self.has(PlainData) => self.value(format!("load i32, ptr {plain}")),
-            4 | 14 | 15 if self.has(PlainData) => return self.emit(format!("  store i32 {value}, ptr {plain}")),
+            0..3 if self.has(PlainData) && !self.has(Notes) => self.value(format!("load i32, ptr {plain}")),
+            pick if self.has(Notes) && pick < 5 || self.has(PlainData) && [4, 14, 15].contains(&pick) => {
+                return self.emit(format!("  store i32 {value}, ptr {plain}"));
+            }
             5 if self.loaded.is_none() => {
                 let own = self.value("load i32, ptr @own".into());
                 self.emit(format!("  store i32 {value}, ptr @own"));
@@ -361,6 +365,11 @@ impl Generator {
         let new = self.value(format!("add i32 {old}, 1"));
         let [seen, wrote] = self.exchange(flag, "i32", &old, &new);
         self.emit(format!("  store i32 {seen}, ptr %old"));
+        if self.below(3) == 0 {
+            let (has_lost, outer) = (self.value(format!("xor i1 {wrote}, true")), self.loaded.replace(old.clone()));
+            self.when(&has_lost, Self::access);
+            self.loaded = outer;
+        }
         self.close_loop(&wrote, &header);
         self.observe(&old);
         if self.below(2) == 0 {

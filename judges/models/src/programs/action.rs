@@ -89,6 +89,7 @@ pub enum Choosing {
     WakeUp,
     Time,
     SerialThread,
+    Destructor,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -123,6 +123,8 @@ pub enum Role {
     Memory,
     /// The state of the mutex or the like at the address. It is kept apart, since each C library lays it out its own way.
     State,
+    /// The mutex that the waiters on the condition variable at the address have given up.
+    Binding,
     /// Says that a thread has come to the barrier at the address.
     Arrival {
         thread: u16,
@@ -145,7 +147,7 @@ pub enum Role {
 impl Role {
     /// Whether the address is that of an object.
     pub fn is_in_object(self) -> bool {
-        matches!(self, Self::Memory | Self::State | Self::Arrival { .. } | Self::Life)
+        matches!(self, Self::Memory | Self::State | Self::Binding | Self::Arrival { .. } | Self::Life)
     }
 }
 

@@ -7,13 +7,15 @@ pub struct Names {
     pub files: Vec<String>,
     /// Those of allocations. The first has no name.
     pub variables: Vec<Variable>,
+    /// The numbers of the variables whose blocks may end unnoticed.
+    pub unmarked: Vec<u32>,
     shapes: PrimaryMap<SourceTypeId, SourceType>,
 }
 
 impl Names {
     pub fn new(debug: &DebugInfo) -> Self {
         let files = debug.files.values().map(|file| file.name.clone()).collect();
-        Self { files, variables: vec![Variable::default()], shapes: debug.types.clone() }
+        Self { files, variables: vec![Variable::default()], unmarked: Vec::new(), shapes: debug.types.clone() }
     }
 
     /// Gives its number.

@@ -209,6 +209,9 @@ impl<'program> Run<'_, 'program> {
             // The models must see every atomic: its barriers order other accesses, even if no other thread comes here.
             return Err(world.share(object.site).into());
         }
+        if object.owner != self.thread.id && self.program.names.unmarked.binary_search(&object.variable).is_ok() {
+            self.doubt("uses another's variable whose end the compiler has not marked, such as a compound literal");
+        }
         let (initial, is_mortal) = match object.kind {
             ObjectKind::Stack | ObjectKind::Heap { zeroed: false, .. } => (None, true),
             ObjectKind::Heap { zeroed: true, .. } => (Some(&[][..]), true),

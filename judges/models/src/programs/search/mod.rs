@@ -135,14 +135,17 @@ impl<'a> Round<'a> {
     }
 
     /// Any fault but a deadlock stands, whatever was left out.
-    fn check_omissions(&self) -> Result<(), Stale> {
-        let (findings, wants_states) = (self.findings(), self.request.goal == Goal::States);
-        if !wants_states && findings.faults.iter().any(|fault| fault.kind != FaultKind::Deadlock) {
+    fn check_findings(&self) -> Result<(), Stale> {
+        let findings = self.findings();
+        if self.request.goal != Goal::States && findings.faults.iter().any(|fault| fault.kind != FaultKind::Deadlock) {
             return Ok(());
         }
-        let is_shown =
-            |at: Location| wants_states && states::shows(self.program, self.world.tables().cells.items[at as usize]);
-        findings.omissions.check(self.world, is_shown)
+        self.check_guesses(&findings.omissions)
+    }
+
+    fn check_guesses(&self, omissions: &Omissions) -> Result<(), Stale> {
+        let cell = |location: Location| self.world.tables().cells.items[location as usize];
+        omissions.check(self.world, |at| self.request.goal == Goal::States && states::shows(self.program, cell(at)))
     }
 
     fn findings(&self) -> MutexGuard<'_, Findings> {
@@ -209,7 +212,7 @@ pub fn explore(program: &Program, request: &Request) -> Result<Report, Error> {
         log::debug!("a round with bound {loop_bound} visited {} graphs", round.graphs.get_mut());
         match outcome {
             // One worker may have found something by a guess that another has just refuted.
-            _ if world.is_stale() || round.check_omissions().is_err() => continue,
+            _ if world.is_stale() || round.check_findings().is_err() => continue,
             Err(Halt::Unsupported(what)) if round.findings().faults.is_empty() || request.goal == Goal::States => {
                 return Err(Error::Unsupported(what));
             }

@@ -119,8 +119,8 @@ fn is_unpublished(graph: &Graph, id: EventId) -> bool {
 }
 
 fn plain_writes(graph: &Graph, location: Location, up_to: EventId) -> u32 {
-    let causes = graph.view(up_to, View::Causes);
-    graph.writes(location).filter(|(_, write)| !write.is_atomic() && write.is_in(causes)).count() as u32
+    let before = graph.view(up_to, View::HappensBefore);
+    graph.writes(location).filter(|(_, write)| !write.is_atomic() && write.is_in(before)).count() as u32
 }
 
 impl Omissions {
@@ -260,11 +260,12 @@ impl Omissions {
             Anchor::Start(thread) => uses(location).open_threads >> thread & 1 != 0 || is_shown(location),
             Anchor::Store(path) => self.hiding.contains(&(location, path)),
         };
-        let observed: Vec<Location> = self.dead.iter().filter(is_readable).map(|dead| dead.0).collect();
+        let observed: FxHashSet<Location> = self.dead.iter().filter(is_readable).map(|dead| dead.0).collect();
         let contended: Vec<Location> = self.silent.intersection(&self.disturbed).copied().collect();
         let pairs =
             || self.touches.iter().map(|(key, &it)| (key.1, it, self.exposures.get(key).copied().unwrap_or_default()));
-        let seen: Vec<Location> = pairs().filter(|(_, touch, it)| touch.is_undone && it.loads).map(|it| it.0).collect();
+        let seen: FxHashSet<Location> =
+            pairs().filter(|(_, touch, it)| touch.is_undone && it.loads).map(|it| it.0).collect();
         if !(observed.is_empty() && contended.is_empty() && seen.is_empty()) {
             log::debug!(
                 "the search starts again: cells {observed:?} are observed, {contended:?} contended, {seen:?} seen"
@@ -275,7 +276,10 @@ impl Omissions {
             tables.not_undoable.extend(seen);
             return Err(world.outdate());
         }
-        let may_race = |(location, touch, exposure): (_, Touch, _)| {
+        // The writes of turns spoil the count, since other executions lack them.
+        let spoilt: FxHashSet<Location> = pairs().filter(|(_, it, _)| it.writes).map(|it| it.0).collect();
+        let may_race = |(location, mut touch, exposure): (_, Touch, _)| {
+            touch.writes_before *= u32::from(!spoilt.contains(&location));
             touch.conflicts(exposure) || touch.is_plain && uses(location).has_atomic_write
         };
         if pairs().any(may_race) { world.learn(Fact::NeedsSpareTurn) } else { Ok(()) }

@@ -95,10 +95,11 @@ impl Behaviours<'_> {
     /// The needless retry that only plain accesses part a node from. The execution without the retry has those
     /// too, so it shows any race among them. Until then, each reads the latest value.
     pub fn retry_after(&mut self, graph: &Graph, mut node: NodeId) -> Result<Option<NodeId>, Stale> {
-        let mut written = Vec::new();
+        let (mut written, start) = (Vec::new(), self.depth(node));
         for _ in 0..MAX_TURN {
             let value = match self[node].action {
-                Action::Stop(Stop::Retry { .. }) => return Ok(Some(node)),
+                // Accesses before `until` belong to the lost turn alone.
+                Action::Stop(Stop::Retry { until, .. }) if until <= start => return Ok(Some(node)),
                 Action::Write(Write { ordering: Ordering::NotAtomic, place, value, .. }) => {
                     written.push((place.location, value));
                     Default::default()

@@ -66,6 +66,10 @@ fn step(visitor: &mut Visitor, mut graph: Graph) -> Result<(), Halt> {
     if graphs.is_multiple_of(GRAPHS_PER_PROGRESS) {
         (round.request.progress)(round.executions.load(Relaxed));
     }
+    // A wrong guess usually shows early.
+    if graphs.is_power_of_two() && graphs >= GRAPHS_PER_PROGRESS {
+        round.check_guesses(&visitor.omissions)?;
+    }
     if round.world.is_stale() {
         return Err(Halt::Stale);
     }

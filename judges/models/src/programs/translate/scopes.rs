@@ -52,3 +52,17 @@ pub fn find(
     }
     steps
 }
+
+/// Whether a variable lacks the markers that others have. Clang leaves them out for a compound literal, and for a
+/// variable that a jump passes. A parameter needs none.
+pub fn is_unmarked(module: &Module, body: &Body, users: &SecondaryMap<InstId, Vec<InstId>>, slot: InstId) -> bool {
+    let is_marker = |name: &str| name.starts_with("llvm.lifetime.start");
+    let marks =
+        |&user: &InstId| body[user].op.call().and_then(|call| declared_callee(module, call)).is_some_and(is_marker);
+    // A function stores its parameters before it reaches any line of the source.
+    let spills = |&user: &InstId| {
+        matches!(body[user].op, Op::Store { value: Value::Argument(_), .. }) && body[user].location.is_none()
+    };
+    let has_argument = users[slot].iter().any(|user| spills(user) || users[*user].iter().any(spills));
+    !has_argument && !users[slot].iter().any(marks) && module.functions.values().any(|it| is_marker(&it.symbol.name))
+}

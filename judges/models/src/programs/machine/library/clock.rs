@@ -50,6 +50,16 @@ impl Run<'_, '_> {
         Ok(Some(Returned::One(foreign(result))))
     }
 
+    /// Reads a `timespec` that a call is given.
+    pub(super) fn check_time(&mut self, time: Value) -> Result<(), Pause> {
+        let (seconds, nanoseconds) = (self.load_word(time)?, self.load_word(time.plus(8))?);
+        self.known(seconds, "waits until")?;
+        match self.known(nanoseconds, "waits until")? {
+            ..1_000_000_000 => Ok(()),
+            _ => Err(misuse("gives a time whose nanoseconds are out of range")),
+        }
+    }
+
     /// These must be the last actions of the operation.
     pub(super) fn time_out(&mut self) -> Result<(), Pause> {
         if self.program.habits.reads_clock {

@@ -43,7 +43,7 @@ impl Run<'_, '_> {
             ("wait", &[mutex]) => self.wait(condition, mutex, None)?,
             ("timedwait" | "clockwait", &[mutex, .., time]) => {
                 if self.thread.progress == JOINING {
-                    self.touch(time, 16)?;
+                    self.check_time(time)?;
                 }
                 self.wait(condition, mutex, Some(if kind == "cnd" { THRD_TIMEDOUT } else { ETIMEDOUT }))?
             }
@@ -83,6 +83,10 @@ impl Run<'_, '_> {
                 let cell = self.state_of(condition.0, Monotonic)?;
                 let old = self.change(cell, |waiters| waiters | bit)?;
                 self.check_use(condition.0, condition.1, old)?;
+                let binding = self.hidden(Role::Binding, condition.0.word.bits as u64, Monotonic);
+                if self.change(binding, |_| mutex.word.bits)?.bits != mutex.word.bits && old.bits != 0 {
+                    return Err(misuse("waits on a condition variable with another mutex than its other waiters"));
+                }
             }
             UNLOCKING => self.unlock(Some(mutex))?,
             SLEEPING if may_wake && self.choose(2, Choosing::WakeUp)? == 1 => {

@@ -51,17 +51,20 @@ impl Run<'_, '_> {
         Ok(key)
     }
 
+    /// They may run in any order.
     pub(super) fn next_key_destructor(&mut self) -> Result<Option<Task>, Pause> {
-        for index in (0..self.thread.library.specifics.len()).rev() {
-            let (key, value) = self.thread.library.specifics[index];
+        let mut due = Vec::new();
+        for (index, (key, value)) in self.thread.library.specifics.clone().into_iter().enumerate() {
             let destructor = self.destructor_of(key).filter(|&destructor| destructor != 0 && value.bits != 0);
             if let Some(destructor) = destructor
                 && !self.is_deleted(key, Monotonic)?
             {
-                self.thread.library.specifics.remove(index);
-                return Ok(Some(Task::Call(destructor, value)));
+                due.push((index, Task::Call(destructor, value)));
             }
         }
-        Ok(None)
+        let choice = if due.len() > 1 { self.choose(due.len() as u32, Choosing::Destructor)? } else { 0 };
+        let Some(&(index, task)) = due.get(choice as usize) else { return Ok(None) };
+        self.thread.library.specifics.remove(index);
+        Ok(Some(task))
     }
 }

@@ -17,6 +17,10 @@ const TYPE_OFFSET: u64 = 16;
 const RECURSIVE: u128 = 1;
 const CHECKING: u128 = 2;
 
+/// Where it keeps the kind of a read-write lock.
+const FLAGS_OFFSET: u64 = 48;
+const PREFERS_WRITERS: u128 = 2;
+
 const EPERM: u64 = 1;
 const EBUSY: u64 = 16;
 const EDEADLK: u64 = 35;
@@ -69,17 +73,25 @@ impl Run<'_, '_> {
                     _ => 0,
                 };
                 self.initialise(lock, primitive, |_| 0)?;
-                if let Some(field) = self.type_field(lock)?.filter(|_| has_type) {
+                if let Some(field) = self.field(lock, TYPE_OFFSET)?.filter(|_| has_type) {
                     self.store(field, state(ty))?;
                 }
                 SUCCESS
             }
             ("destroy", &[lock], Some(primitive)) => self.destroy(lock, primitive, if_idle)?,
             ("unlock", &[lock], Some(_)) => match self.held(lock) {
-                None if name == "pthread_mutex_unlock" && self.type_of(lock)? != 0 => number(EPERM),
+                None if name == "pthread_mutex_unlock" && !self.is_for_cpp() && self.type_of(lock)? != 0 => {
+                    number(EPERM)
+                }
+                Some(own) if self.is_in_other_mode(self.thread.library.held[own]) => {
+                    return Err(misuse("gives back a lock in another mode than it holds it in"));
+                }
                 _ => self.unlock(Some(lock)).map(|()| SUCCESS)?,
             },
             (_, &[lock, ..], Some(primitive)) if let Some(style) = verb.strip_suffix("lock") => {
+                if let &[_, .., time] = arguments {
+                    self.check_time(time)?;
+                }
                 return self.take((lock, primitive), kind, style, has_type);
             }
             _ => return Ok(None),
@@ -104,10 +116,21 @@ impl Run<'_, '_> {
                 self.thread.library.held[own].depth += 1;
                 SUCCESS
             }
+            (Some(_), ..) if self.is_for_cpp() && (refusal.is_some() || !is_exclusive) => {
+                return Err(misuse("takes a lock that it holds already, which C++ does not allow"));
+            }
             (Some(_), CHECKING, None) => number(EDEADLK),
+            (Some(_), ..) if !is_exclusive && self.word_at(lock.0, FLAGS_OFFSET)? == PREFERS_WRITERS => {
+                return Err(misuse(
+                    "reads twice under a lock that prefers writers, so that one of them may deadlock it",
+                ));
+            }
             (.., None) => self.lock(claim).map(|()| SUCCESS)?,
             (.., Some(refusal)) => {
                 let taken = self.try_lock(claim)?;
+                if taken.word.bits == 0 && style != "try" {
+                    self.time_out()?;
+                }
                 Returned::One(Value { word: if taken.word.bits == 0 { refusal } else { 0 }.into(), ..taken })
             }
         }))
@@ -127,7 +150,7 @@ impl Run<'_, '_> {
     pub(super) fn attribute(&mut self, attributes: Value) -> Result<u128, Pause> {
         match self.load(Target::plain(attributes, 4))?.word {
             Word { bits, undef: 0 } => Ok(bits),
-            _ => Err(misuse("uses attributes that are not initialised")),
+            _ => Err(misuse("uses attributes that are not initialised, or are destroyed")),
         }
     }
 
@@ -135,14 +158,41 @@ impl Run<'_, '_> {
         self.thread.library.held.iter().rposition(|held| u128::from(held.address) == lock.word.bits)
     }
 
-    fn type_field(&mut self, mutex: Value) -> Result<Option<Target>, Pause> {
-        let region = self.region(Target::plain(mutex, 1), false)?;
-        Ok((split(region.address).1 + TYPE_OFFSET + 4 <= region.size)
-            .then(|| Target::plain(mutex.plus(TYPE_OFFSET), 4)))
+    /// Whether one of the innermost `depth` functions has one of these in its symbol.
+    fn is_called_from(&self, depth: usize, parts: &[&str]) -> bool {
+        let mut symbols = self.thread.frames.iter().rev().take(depth).map(|frame| &self.function(frame).symbol);
+        symbols.any(|symbol| parts.iter().any(|part| symbol.contains(part)))
+    }
+
+    /// Whether libstdc++ makes the call for one of its mutexes, as far as that has not been inlined.
+    fn is_for_cpp(&self) -> bool {
+        self.is_called_from(1, &["__gthread_", "__glibcxx_rwlock_"])
+    }
+
+    /// Whether C++ code asks to give back a lock in another mode than it holds it in.
+    fn is_in_other_mode(&self, held: Held) -> bool {
+        self.is_called_from(1, &["__glibcxx_rwlock_"])
+            && self.is_called_from(3, &["unlock_shared"]) == held.is_exclusive
+    }
+
+    /// Fails if the thread holds a lock in the object that it is about to free.
+    pub(super) fn check_not_held(&self, object: Value) -> Result<(), Pause> {
+        let is_inside = |held: &Held| held.address != 0 && split(held.address).0 == split(object.word.bits as u64).0;
+        if self.thread.library.held.iter().any(is_inside) { Err(misuse("frees a lock that it holds")) } else { Ok(()) }
+    }
+
+    /// None if the object is too small for glibc's layout.
+    fn field(&mut self, lock: Value, offset: u64) -> Result<Option<Target>, Pause> {
+        let region = self.region(Target::plain(lock, 1), false)?;
+        Ok((split(region.address).1 + offset + 4 <= region.size).then(|| Target::plain(lock.plus(offset), 4)))
+    }
+
+    fn word_at(&mut self, lock: Value, offset: u64) -> Result<u128, Pause> {
+        self.field(lock, offset)?.map_or(Ok(0), |field| Ok(self.load(field)?.word.bits))
     }
 
     fn type_of(&mut self, mutex: Value) -> Result<u128, Pause> {
-        self.type_field(mutex)?.map_or(Ok(0), |field| Ok(self.load(field)?.word.bits))
+        self.word_at(mutex, TYPE_OFFSET)
     }
 
     fn lock_cell(&mut self, lock: Option<Value>, ordering: Ordering) -> Result<Hidden, Pause> {
@@ -161,6 +211,8 @@ impl Run<'_, '_> {
 
     /// Says whether it got the lock. These must be the last actions of the operation.
     fn try_lock(&mut self, Claim { lock, is_exclusive, ways }: Claim) -> Result<Value, Pause> {
+        // So that it races with whatever overwrites the lock.
+        lock.map_or(Ok(()), |(lock, _)| self.touch(lock, 4))?;
         let (cell, since) = (self.lock_cell(lock.map(|it| it.0), Ordering::Acquire)?, self.next_action());
         let (test, (target, place)) = match is_exclusive {
             true => (Test::ZERO, cell),
@@ -178,9 +230,8 @@ impl Run<'_, '_> {
     }
 
     pub(super) fn lock(&mut self, claim: Claim) -> Result<(), Pause> {
-        let since = self.next_action();
         match self.try_lock(claim)?.word.bits {
-            0 => Err(Stop::Wait { since, on: Waiting::Lock }.into()),
+            0 => Err(Stop::Wait { since: self.next_action() - 1, on: Waiting::Lock }.into()),
             _ => Ok(()),
         }
     }

@@ -6,13 +6,10 @@ use super::*;
 use crate::programs::world::Allocator::Malloc;
 
 impl Run<'_, '_> {
-    pub(super) fn memory(&mut self, &Invocation { name, arguments, variable, .. }: &Invocation) -> Answer {
-        let intrinsic = name.strip_prefix("llvm.").and_then(|rest| rest.split('.').next());
-        let checked = name.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
+    pub(super) fn heap(&mut self, &Invocation { name, arguments, variable, .. }: &Invocation) -> Answer {
         let is_operator = |starts: [&str; 2]| starts.iter().any(|start| name.starts_with(start));
         let operator = if is_operator(["_Znam", "_ZdaPv"]) { Allocator::NewArray } else { Allocator::New };
-        let done = |finished, result| if finished { Returned::One(result) } else { Returned::Again };
-        Ok(Some(match (intrinsic.or(checked).unwrap_or(name), arguments) {
+        Ok(Some(match (name, arguments) {
             (_, &[size, ..]) if is_operator(["_Znwm", "_Znam"]) => self.malloc(size, operator, variable)?,
             ("malloc" | "valloc" | "__VERIFIER_malloc", &[size])
             | ("aligned_alloc" | "memalign" | "__VERIFIER_malloc_aligned", &[_, size]) => {
@@ -41,10 +38,27 @@ impl Run<'_, '_> {
                 self.thread.library.reallocated = None;
                 Returned::One(new)
             }
-            (_, &[pointer, ..]) if is_operator(["_ZdlPv", "_ZdaPv"]) => {
-                self.free(pointer, operator).map(|()| SUCCESS)?
+            (_, &[pointer, ref rest @ ..]) if is_operator(["_ZdlPv", "_ZdaPv"]) => {
+                let size = rest.first().filter(|_| is_operator(["_ZdlPvm", "_ZdaPvm"]));
+                if let Some(size) = size.filter(|_| pointer.word.bits != 0)
+                    && u128::from(self.heap_object(pointer.word.bits as u64)?.size) != size.word.bits
+                {
+                    return Err(fault(FaultKind::InvalidFree, "deletes an object as one of another size"));
+                }
+                self.check_not_held(pointer).and_then(|()| self.free(pointer, operator)).map(|()| SUCCESS)?
             }
-            ("free" | "__VERIFIER_free", &[pointer]) => self.free(pointer, Malloc).map(|()| SUCCESS)?,
+            ("free" | "__VERIFIER_free", &[pointer]) => {
+                self.check_not_held(pointer).and_then(|()| self.free(pointer, Malloc)).map(|()| SUCCESS)?
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    pub(super) fn memory(&mut self, &Invocation { name, arguments, .. }: &Invocation) -> Answer {
+        let intrinsic = name.strip_prefix("llvm.").and_then(|rest| rest.split('.').next());
+        let checked = name.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
+        let done = |finished, result| if finished { Returned::One(result) } else { Returned::Again };
+        Ok(Some(match (intrinsic.or(checked).unwrap_or(name), arguments) {
             (verb @ ("memcpy" | "memmove"), &[to, from, size, ..]) => {
                 let size = self.size(size)?;
                 // Compilers assign a structure to itself by `memcpy`.
@@ -63,7 +77,11 @@ impl Run<'_, '_> {
             }
             ("strlen", &[text]) => number(self.text(text, u64::MAX)?.len() as u64),
             ("strcpy", &[to, from, ..]) => {
-                for (at, byte) in (0..).zip(self.text(from, u64::MAX)?.into_iter().chain([0])) {
+                let text = self.text(from, u64::MAX)?;
+                if to.word.bits.abs_diff(from.word.bits) <= text.len() as u128 {
+                    return Err(fault(FaultKind::UndefinedBehaviour, "gives `strcpy` strings that overlap"));
+                }
+                for (at, byte) in (0..).zip(text.into_iter().chain([0])) {
                     self.store(Target::plain(to.plus(at), 1), u64::from(byte).into())?;
                 }
                 Returned::One(to)

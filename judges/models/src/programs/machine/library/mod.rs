@@ -22,9 +22,9 @@ pub use clock::MAX_JUMPS;
 pub use hazards::Hazards;
 
 /// These return 0 and do nothing that a verdict depends on.
-const IDLE: &str = "sched_yield thrd_yield pthread_yield sleep usleep nanosleep thrd_sleep srand srandom setbuf setvbuf \
-    pthread_attr_destroy pthread_attr_setstacksize pthread_attr_setscope pthread_setname_np pthread_setaffinity_np \
-    pthread_mutexattr_destroy pthread_mutexattr_setpshared pthread_condattr_init pthread_condattr_destroy \
+const IDLE: &str = "sched_yield thrd_yield pthread_yield sleep usleep srand srandom setbuf setvbuf \
+    pthread_attr_setstacksize pthread_attr_setscope pthread_setname_np pthread_setaffinity_np \
+    pthread_mutexattr_setpshared pthread_condattr_init pthread_condattr_destroy \
     pthread_condattr_setclock pthread_rwlockattr_init pthread_rwlockattr_destroy \
     _ZNSt8ios_base4InitC1Ev _ZNSt8ios_base4InitD1Ev _ZNSt6thread6_StateD2Ev \
     __VERIFIER_loop_begin __VERIFIER_loop_bound __VERIFIER_annotate_begin __VERIFIER_annotate_end __VERIFIER_opt_begin \
@@ -94,8 +94,9 @@ impl Run<'_, '_> {
     pub(super) fn library(&mut self, call: &Invocation) -> Result<Returned, Pause> {
         #[rustfmt::skip]
         let parts = [
-            Self::intrinsic, Self::memory, Self::locks, Self::once, Self::threads, Self::keys, Self::conditions,
-            Self::barriers, Self::semaphores, Self::hazards, Self::output, Self::clock, Self::exit, Self::checks,
+            Self::intrinsic, Self::heap, Self::memory, Self::locks, Self::once, Self::threads, Self::keys,
+            Self::conditions, Self::barriers, Self::semaphores, Self::hazards, Self::output, Self::clock, Self::exit,
+            Self::checks,
         ];
         for part in parts {
             if let Some(outcome) = part(self, call)? {
@@ -114,6 +115,10 @@ impl Run<'_, '_> {
     fn checks(&mut self, &Invocation { name, arguments, .. }: &Invocation) -> Answer {
         Ok(Some(match (name, arguments) {
             _ if is_among(IDLE, name) => SUCCESS,
+            ("pthread_attr_destroy" | "pthread_mutexattr_destroy", &[attributes]) => self
+                .store(Target::plain(attributes, 4), Value { word: Word::undef(32), sources: 0 })
+                .map(|()| SUCCESS)?,
+            ("nanosleep" | "thrd_sleep", &[time, _]) => self.check_time(time).map(|()| SUCCESS)?,
             _ if is_among(FAILING, name) => {
                 let at = if name == "__assert_rtn" { 3 } else { 0 };
                 let text = arguments.get(at).and_then(|&text| self.constant_text(text));

@@ -23,7 +23,9 @@ impl Run<'_, '_> {
             }
             ("sem_wait", &[semaphore]) => self.decrement(semaphore, None)?,
             ("sem_trywait", &[semaphore]) => self.decrement(semaphore, Some(EAGAIN))?,
-            ("sem_timedwait" | "sem_clockwait", &[semaphore, ..]) => self.decrement(semaphore, Some(ETIMEDOUT))?,
+            ("sem_timedwait" | "sem_clockwait", &[semaphore, .., time]) => {
+                self.check_time(time).and_then(|()| self.decrement(semaphore, Some(ETIMEDOUT)))?
+            }
             _ => return Ok(None),
         }))
     }
@@ -39,6 +41,9 @@ impl Run<'_, '_> {
         self.check_use(semaphore, Primitive::SEMAPHORE, count)?;
         let (error, errno) = (refusal.ok_or(Stop::Wait { since, on: Waiting::Signal })?, self.errno()?);
         self.store(Target::plain(errno, 4), error.into())?;
+        if error == ETIMEDOUT {
+            self.time_out()?;
+        }
         Ok(Returned::One(Value { word: u64::MAX.into(), sources: Derivations::FOREIGN }))
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use seqopt_judges_ir::{self as ir, CallKind, CastOp, Flags, GepStep, InstId, Ordering, Stride, SyncScope, Value};
 
-use super::{Refusal, ScopeStep, Translator};
+use super::{Refusal, ScopeStep, Translator, scopes};
 use crate::arithmetic::{Binary, Cast, Word};
 use crate::memory::scopes::Scope;
 use crate::programs::code::{Access, Op, Operand, Register};
@@ -111,6 +111,9 @@ impl Translator<'_, '_> {
             ir::Op::Alloca { allocated, count, size: whole, .. } => {
                 let is_dynamic = whole.is_none() || self.body.block_of(inst) != ir::Body::ENTRY;
                 let (size, variable) = (self.constants.size(allocated), self.variable(Value::Inst(inst)));
+                if !is_dynamic && scopes::is_unmarked(self.unit.module, self.body, &self.users, inst) {
+                    self.unit.names.unmarked.push(variable);
+                }
                 Op::Alloca { to, size, count: self.operand(count)?, variable, is_dynamic }
             }
             ir::Op::Load { ref access } => {
