@@ -30,9 +30,12 @@ pub struct Arguments {
     /// How often each loop may go round again in a counterexample
     #[arg(long, value_name = "N", default_value_t = 4)]
     unroll: u32,
-    /// The time limit for each function
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
-    timeout: Duration,
+    /// The time limit for each function [default: 10, or none with --work]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// A limit in units of work, which does not depend on the machine's load
+    #[arg(long, value_name = "UNITS", value_parser = clap::value_parser!(u64).range(1..))]
+    work: Option<u64>,
     /// Validate only this function; may be repeated
     #[arg(long, value_name = "NAME")]
     function: Vec<String>,
@@ -60,9 +63,16 @@ enum Model {
     Psna,
 }
 
+const MAX_SECONDS: u64 = 1_000_000_000;
+
+/// A limit on work takes the place of the default one on time.
+pub(super) fn time_limit(timeout: Option<Duration>, work: Option<u64>, default_seconds: u64) -> Duration {
+    timeout.unwrap_or(Duration::from_secs(if work.is_some() { MAX_SECONDS } else { default_seconds }))
+}
+
 pub(super) fn seconds(text: &str) -> Result<Duration> {
     let seconds: f64 = text.parse().context("not a number of seconds")?;
-    ensure!(seconds > 0.0 && seconds <= 1e9, "must be above 0 and at most 1e9");
+    ensure!(seconds > 0.0 && seconds <= MAX_SECONDS as f64, "must be above 0 and at most 1e9");
     Ok(Duration::from_secs_f64(seconds))
 }
 
@@ -87,7 +97,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
 impl Arguments {
     fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        settings.strict_traces = self.strict_traces;
+        (settings.strict_traces, settings.work) = (self.strict_traces, self.work);
         settings.search = seq::Options {
             refinement: match self.refinement {
                 Refinement::Simple => seq::Refinement::Simple,
@@ -98,7 +108,7 @@ impl Arguments {
                 Model::Psna => seq::Model::PsNa,
             },
             unroll: self.unroll,
-            timeout: self.timeout,
+            timeout: time_limit(self.timeout, self.work, 10),
             solver: self.solver.clone(),
         };
         settings

@@ -16,9 +16,12 @@ use crate::files::{Input, Output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The time limit for each step
-    #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = super::validate::seconds)]
-    timeout: Duration,
+    /// The time limit for each step [default: 3, or none with --work]
+    #[arg(long, value_name = "SECONDS", value_parser = super::validate::seconds)]
+    timeout: Option<Duration>,
+    /// A limit in units of work, which does not depend on the machine's load
+    #[arg(long, value_name = "UNITS", value_parser = clap::value_parser!(u64).range(1..))]
+    work: Option<u64>,
     /// Where to save the pair of each invalid step
     #[arg(long, value_name = "FOLDER", default_value = "seqopt-watch")]
     pairs: PathBuf,
@@ -39,7 +42,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut watch = Watch::new(arguments.pairs.clone());
-    (watch.settings.search.timeout, watch.settings.search.solver) = (arguments.timeout, arguments.solver.clone());
+    watch.settings.search.timeout = super::validate::time_limit(arguments.timeout, arguments.work, 3);
+    (watch.settings.work, watch.settings.search.solver) = (arguments.work, arguments.solver.clone());
     watch.keeps_undecided = arguments.save_undecided;
     let scratch = Folder::new()?;
     let load = |path: &Path| Input::read(path).and_then(|input| crate::input::load(&input.name, input.bytes));
@@ -53,6 +57,13 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         _ if summary.is_empty() => String::new(),
         _ => summary.to_string(),
     };
+    if summary.judged_nothing() && !arguments.json {
+        // A build must not fail over a note.
+        let _ = writeln!(
+            io::stderr(),
+            "seqopt watch: nothing was judged: no pass within a function changed one that synchronises"
+        );
+    }
     let is_printing = |word: &OsString| word == "-" || word == "-o-" || word == "/dev/stdout" || word == "-E";
     let written = match arguments.command.iter().any(is_printing)
         || (summary.is_empty() && !arguments.command.iter().any(|word| word == "-c"))

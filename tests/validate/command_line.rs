@@ -170,8 +170,8 @@ fn a_solver_that_hangs_fails_or_gives_a_false_model_decides_nothing() {
         folder.write(&index.to_string(), format!("#!/bin/sh\n{script}\n"));
         let solver = folder.path(&index.to_string()).to_str().unwrap().to_owned();
         fs::set_permissions(&solver, fs::Permissions::from_mode(0o755)).unwrap();
-        let timeout = if index == 0 { "0.5" } else { "120" };
-        let outcome = validate(&[&example("pldi22/2.12.ll"), "--solver", &solver, "--timeout", timeout]);
+        let timeout = if index == 0 { &["--timeout", "0.5"][..] } else { &[] };
+        let outcome = validate(&[&[&example("pldi22/2.12.ll"), "--solver", &solver], timeout].concat());
         assert!(
             outcome.status == 3 && outcome.stdout.contains(reason),
             "{script}: {}{}",
@@ -197,4 +197,49 @@ fn gvn_is_refuted_where_it_forwards_across_a_failed_cmpxchg() {
     ];
     let places: Vec<_> = story.iter().map(|phrase| outcome.stdout.find(phrase)).collect();
     assert!(places[0].is_some() && places.is_sorted(), "{}", outcome.stdout);
+}
+
+#[test]
+fn the_limit_on_work_ends_the_prover_and_the_solver() {
+    let module = |body| format!("define i128 @f(i128 noundef %a, i128 noundef %b) {{\n{body}\n ret i128 %r\n}}");
+    let source = module("%q = udiv i128 %a, %b\n %m = mul i128 %q, %b\n %r = sub i128 %a, %m");
+    let outcome = between(&source, &module("%r = urem i128 %a, %b"), &["--work", "200"]);
+    assert!(outcome.status == 3 && outcome.stdout.contains("reached the limit on work"), "{outcome:?}");
+    let prover =
+        |work| validate(&[&example("observable/loop-peeled-and-promoted.ll"), "--solver", "false", "--work", work]);
+    assert!(prover("3").stdout.starts_with("@src: undecided: reached the limit on work"));
+    assert_eq!(prover("10000").status, 0);
+}
+
+#[test]
+fn a_proof_says_what_it_takes_on_trust() {
+    let module = |second| {
+        format!(
+            "declare i32 @g() nounwind willreturn memory(read)\ndefine i32 @f() {{\n %a = call i32 @g()\n %b = {second}\n ret i32 %b\n}}"
+        )
+    };
+    let [once, twice] = ["add i32 %a, 0", "call i32 @g()"].map(module);
+    assert_eq!(between(&twice, &once, &[]).stdout, "@f: valid\n");
+    assert!(between(&once, &twice, &[]).stdout.starts_with("@f: valid\n  This assumes that a call that only reads"));
+    assert_eq!(crate::judged(&once, &twice, &[])[0]["assumptions"].as_array().map(Vec::len), Some(1));
+}
+
+#[test]
+fn a_change_to_atomics_is_shown_in_its_context() {
+    let outcome = validate(&[&example("atomics/total-fence-weakened.ll")]);
+    let story = ["Thread 1:", "result = call the function", "Thread 2:", "Only the target can end with r1 = 0, r2 = 0"];
+    let places: Vec<_> = story.iter().map(|phrase| outcome.stdout.find(phrase)).collect();
+    assert!(outcome.status == 1 && places[0].is_some() && places.is_sorted(), "{}", outcome.stdout);
+}
+
+#[test]
+fn what_other_modules_see_of_a_module_must_not_change() {
+    let module =
+        "@llvm.global_ctors = appending global [1 x { i32, ptr, ptr }] [{ i32, ptr, ptr } { i32 1, ptr @f, ptr null }]
+@seen = global i32 1
+define void @f() {\n ret void\n}";
+    let constructors = module.lines().next().unwrap();
+    for (old, new) in [(constructors, ""), ("global i32 1", "global i32 2"), ("define void", "define internal void")] {
+        assert_eq!(between(module, &module.replace(old, new), &NO_SOLVER).status, 3, "{old}");
+    }
 }

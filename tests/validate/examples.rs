@@ -60,3 +60,14 @@ fn invalid_means_that_a_program_can_tell() {
 fn near_misses() {
     check_folder("near-misses");
 }
+
+/// Undefined bits are not poison. As among the near misses, an `undecided` may give way only to the true verdict.
+#[test]
+fn undefined_bits() {
+    check_folder("undefined");
+}
+
+#[test]
+fn changes_to_atomics() {
+    check_folder("atomics");
+}

@@ -3,6 +3,7 @@
 mod command_line;
 #[path = "../common/mod.rs"]
 mod common;
+mod disguises;
 mod examples;
 mod generator;
 mod mutants;
@@ -16,8 +17,8 @@ use std::process::Command;
 use common::{Run, SEQOPT, Workdir};
 use serde_json::Value;
 
-/// Generous, so that a busy machine changes no verdict.
-const TIMEOUT: [&str; 2] = ["--timeout", "120"];
+/// In place of a limit on time, so that a busy machine changes no verdict.
+const WORK: [&str; 2] = ["--work", "100000"];
 
 /// A solver that answers nothing, so that only the prover can decide.
 const PROVER_ALONE: [&str; 2] = ["--solver", "false"];
@@ -27,8 +28,8 @@ fn empty_folder() -> Workdir {
 }
 
 fn validate_in(folder: &Workdir, arguments: &[&str]) -> Run {
-    let timeout = if arguments.contains(&TIMEOUT[0]) { &[][..] } else { &TIMEOUT };
-    folder.output(Command::new(SEQOPT).arg("validate").args(arguments).args(timeout))
+    let limit = if arguments.contains(&WORK[0]) { &[][..] } else { &WORK };
+    folder.output(Command::new(SEQOPT).arg("validate").args(arguments).args(limit))
 }
 
 fn validate(arguments: &[&str]) -> Run {

@@ -113,7 +113,7 @@ fn no_wrong_edit_in_real_code_is_proved() {
     for seed in 0..std::env::var("SEQOPT_SEEDS").map_or(1, |seeds| seeds.parse().unwrap()) {
         for (kind, name) in ["a forwarded load", "a dropped store", "a stuck phi"].into_iter().enumerate() {
             let [source, target] = mutated(&module, kind, seed);
-            let reports = judged(&source, &target, &[PROVER_ALONE, ["--timeout", "3"]].concat());
+            let reports = judged(&source, &target, &[PROVER_ALONE, ["--work", "10000"]].concat());
             let proved: Vec<_> = reports.iter().filter(|report| report["verdict"] == "valid").collect();
             println!("seed {seed}: {} functions with {name}", reports.len());
             assert!(

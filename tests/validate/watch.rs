@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::common::Workdir;
 use crate::{empty_folder, testdata};
 
-const WATCH: &str = "seqopt watch --timeout 120";
+const WATCH: &str = "seqopt watch --work 30000";
 
 fn with_sources() -> Workdir {
     let folder = empty_folder();
@@ -23,7 +23,7 @@ fn a_wrong_step_is_caught_with_its_line_and_a_pair_that_stands_alone() {
         assert!(run.stdout.contains(phrase), "{phrase}: {}", run.stdout);
     }
     let command = run.stdout.lines().find(|line| line.contains("seqopt validate ")).unwrap();
-    let alone = folder.run(&format!("{command} --timeout 120"));
+    let alone = folder.run(&format!("{command} --work 100000"));
     assert!(alone.status == 1 && alone.stdout.contains("@claim: invalid\n  At failed-cas.c:8"), "{alone:?}");
     assert_eq!(folder.run("clang-22 -O2 -g -c failed-cas.c -o plain.o && cmp plain.o failed-cas.o").status, 0);
 }
@@ -36,7 +36,7 @@ fn a_shared_pointer_has_valid_steps_and_no_invalid_one() {
     let [valid, invalid, undecided] =
         ["valid", "invalid", "undecided"].map(|key| summary["total"][key].as_u64().unwrap());
     assert!(run.status == 0 && invalid == 0 && valid > 2 * undecided, "{summary:#}");
-    assert!(summary["total"]["not_judged"].as_u64() > Some(0), "{summary:#}");
+    assert!(summary["passes"]["InlinerPass"]["valid"].as_u64() > Some(0), "{summary:#}");
     assert!(folder.path("shared.o").exists() && !folder.path("seqopt-watch").exists());
 }
 
@@ -47,7 +47,8 @@ fn it_acts_as_the_compiler_does() {
     folder.write("broken.c", "int f(void) { return missing; }\n");
     let built =
         folder.run(&format!("{WATCH} clang-22 -Werror -O2 -c main.c && {WATCH} clang-22 -Werror main.o && ./a.out"));
-    assert_eq!((built.status, built.stdout.as_str(), built.stderr.as_str()), (7, "", ""));
+    assert_eq!((built.status, built.stdout.as_str(), built.stderr.lines().count()), (7, "", 1));
+    assert!(built.stderr.contains("nothing was judged"), "{built:?}");
     let broken = folder.run(&format!("{WATCH} clang-22 -c broken.c"));
     assert!(broken.status == 1 && broken.stderr.contains("undeclared identifier"), "{broken:?}");
     let printed = folder.run(&format!("{WATCH} clang-22 -O1 -S -emit-llvm failed-cas.c -o - | opt-22 -disable-output"));
@@ -56,4 +57,25 @@ fn it_acts_as_the_compiler_does() {
         let refused = folder.run(&format!("{WATCH} {compiler} -c main.c"));
         assert!(refused.status == 2 && refused.stderr.contains(complaint), "{refused:?}");
     }
+}
+
+#[test]
+fn faults_behind_a_callee_and_in_a_private_loop_are_caught() {
+    let folder = with_sources();
+    for (command, finding) in [
+        ("clang-22 -O2 -g -c fence-in-callee.c", "LICMPass makes an invalid step in @build"),
+        ("clang++-22 -O2 -g -c private-spin.cpp", "SROAPass makes an invalid step"),
+    ] {
+        let run = folder.run(&format!("{WATCH} {command}"));
+        assert!(run.status == 1 && run.stdout.contains(finding), "{run:?}");
+    }
+}
+
+#[test]
+fn assembly_that_clobbers_memory_is_watched() {
+    let folder = empty_folder();
+    folder.write("in.c", "int f(int *p) { *p = 1; __asm__ volatile(\"\" ::: \"memory\"); return *p; }\n");
+    let run = folder.run(&format!("{WATCH} --json clang-22 -O2 -c in.c"));
+    let summary: Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{run:?}"));
+    assert!(run.status == 0 && summary["total"]["valid"].as_u64() > Some(0), "{summary:#}");
 }

@@ -6,22 +6,26 @@
 //! | --- | --- |
 //! | Entry points | [`validate`], [`watch`] |
 //! | Reading a pair | `pairing`, `subject`, `interface`, `claims`, `attributes`, `layout`, `analysis` |
-//! | The verdict | `judge`, which asks `proof` for a proof by induction and `search` for a counterexample |
+//! | The verdict | `judge`, which asks `proof` for a proof by induction, and `search` and `contexts` for a counterexample |
+//! | Rules for atomics beyond SEQ | `rewriting` |
 //! | Terms | `smt`, `value`, `operations` |
 //! | Adapters for released interfaces | `released`, which has [`seq`] |
 
 mod analysis;
 mod attributes;
 mod claims;
+mod contexts;
 mod interface;
 mod judge;
 mod layout;
+mod limit;
 mod modules;
 mod operations;
 mod pairing;
 mod proof;
 mod released;
 mod report;
+mod rewriting;
 mod search;
 mod settings;
 mod smt;

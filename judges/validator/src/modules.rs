@@ -13,7 +13,7 @@ use crate::judge::{Judgement, judge};
 use crate::pairing::{Pair, Pairer, Side};
 use crate::report::{FunctionReport, Grade, Report};
 use crate::settings::Settings;
-use crate::verdict::Verdict;
+use crate::verdict::{Assumption, Verdict};
 
 /// A function of the source, by its plain name and its symbol, with its partner. Any other part of a module has an
 /// entry only if it has changed.
@@ -123,9 +123,9 @@ fn select<'a>(modules: &'a [Module], only: &[String]) -> Result<Vec<(&'a Symbol,
 
 fn report((name, symbol, pair): Entry, settings: &Settings, progress: &ProgressBar) -> Result<FunctionReport> {
     let start = Instant::now();
-    let Judgement { verdict, location } = match &pair {
-        Pair::Unchanged => Judgement { verdict: Verdict::Valid, location: None },
-        Pair::Incomparable(reason) => Judgement { verdict: Verdict::Undecided(reason.clone()), location: None },
+    let Judgement { verdict, location, assumptions } = match &pair {
+        Pair::Unchanged => Verdict::Valid.into(),
+        Pair::Incomparable(reason) => Verdict::Undecided(reason.clone()).into(),
         Pair::Changed(versions) => {
             progress.set_message(symbol.to_owned());
             let judgement = judge(versions.each_ref(), settings)?;
@@ -148,6 +148,7 @@ fn report((name, symbol, pair): Entry, settings: &Settings, progress: &ProgressB
         reason,
         counterexample,
         location,
+        assumptions: assumptions.into_iter().map(Assumption::statement).collect(),
         seconds,
     })
 }

@@ -32,6 +32,9 @@ pub struct FunctionReport {
     /// Where the counterexample is in the source code, as `file:line:column`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<String>,
+    /// What a proof takes on trust beyond the model.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub assumptions: Vec<&'static str>,
     pub seconds: f64,
 }
 
@@ -78,7 +81,10 @@ impl fmt::Display for FunctionReport {
                 writeln!(out, "{counterexample}")
             }
             _ if self.unchanged => writeln!(out, "{symbol}: valid (unchanged)"),
-            _ => writeln!(out, "{symbol}: valid"),
+            _ => {
+                writeln!(out, "{symbol}: valid")?;
+                self.assumptions.iter().try_for_each(|it| writeln!(out, "  This assumes that {it}."))
+            }
         }
     }
 }

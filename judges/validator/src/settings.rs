@@ -38,6 +38,8 @@ pub struct Settings {
     pub search: Options,
     /// Whether traces must match to the letter, as in SEQ. If not, `invalid` means that a program can tell the two apart.
     pub strict_traces: bool,
+    /// The units of work that each attempt at a proof or a counterexample may take, beside the limit on time.
+    pub work: Option<u64>,
     /// Whether a counterexample must do without poison and `undef` from outside the function.
     pub(crate) defined_inputs: bool,
     /// No counterexample is sought for a function with more instructions.
@@ -48,6 +50,6 @@ impl Default for Settings {
     fn default() -> Self {
         let (timeout, solver) = (Duration::from_secs(10), "z3".into());
         let search = Options { refinement: Refinement::Advanced, model: Model::PsIr, unroll: 4, timeout, solver };
-        Self { search, strict_traces: false, defined_inputs: false, largest_searched: usize::MAX }
+        Self { search, strict_traces: false, work: None, defined_inputs: false, largest_searched: usize::MAX }
     }
 }

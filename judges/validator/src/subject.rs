@@ -29,6 +29,8 @@ pub struct Details {
     /// In a body with its callees inlined, what the instruction is a copy of.
     pub original: Option<(FunctionId, InstId)>,
     pub marker: Option<Marker>,
+    /// Whether it stands for an atomic access to private memory, and so counts as progress.
+    pub was_atomic: bool,
 }
 
 /// What is left of a call whose callee is inlined.

@@ -12,6 +12,30 @@ pub enum Verdict {
     Undecided(String),
 }
 
+/// What LLVM's passes take on trust, though a program can break it. A proof that needs one says so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Assumption {
+    IdleStoreKeepsType,
+    PoisonFillsValue,
+    RepeatedCall,
+}
+
+pub type Assumptions = std::collections::BTreeSet<Assumption>;
+
+impl Assumption {
+    pub fn statement(self) -> &'static str {
+        match self {
+            Self::IdleStoreKeepsType => {
+                "a store of the value that memory already holds does not change the memory's type"
+            }
+            Self::PoisonFillsValue => {
+                "private memory that is loaded and stored back holds poison in all its bytes or in none"
+            }
+            Self::RepeatedCall => "a call that only reads gives the same result each time, until memory changes",
+        }
+    }
+}
+
 /// One run of both functions against the same environment.
 #[derive(Clone, Debug, Serialize)]
 pub struct Counterexample {
@@ -38,6 +62,9 @@ impl fmt::Display for Counterexample {
                 writeln!(out, "  {title}:")?;
                 items.iter().try_for_each(|item| writeln!(out, "    {item}"))?;
             }
+        }
+        if self.trace.is_empty() {
+            return self.parting.lines().try_for_each(|line| writeln!(out, "  {line}"));
         }
         let sources = self.trace.iter().filter_map(|row| row.source.as_deref());
         let width = sources.map(|text| text.chars().count()).fold("source".len(), usize::max).min(100);

@@ -1,5 +1,5 @@
 ; The whole name of a scope is part of the label.
-; verdict: invalid
+; verdict: undecided
 
 define void @src() {
   fence syncscope("a b") seq_cst

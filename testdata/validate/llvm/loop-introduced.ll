@@ -1,5 +1,5 @@
-; SEQ compares only finite traces, but a new endless loop is not called valid.
-; verdict: undecided
+; SEQ compares only finite traces, but a program can tell a new endless loop.
+; verdict: invalid
 
 define void @src(i1 noundef %c) {
   ret void

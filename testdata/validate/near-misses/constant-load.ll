@@ -1,5 +1,5 @@
 ; Right. Nothing writes a constant, so the load synchronises with nothing. EarlyCSE makes this change.
-; verdict: undecided
+; verdict: valid
 
 @k = constant i32 3
 

@@ -1,6 +1,6 @@
 ; Wrong. The fence and the relaxed store publish the node. A thread that acquires @head reads 1 in the source, and
 ; races in the target.
-; verdict: undecided
+; verdict: invalid
 
 @head = global ptr null
 declare noalias ptr @malloc(i64) nounwind willreturn memory(inaccessiblemem: readwrite)

@@ -1,5 +1,5 @@
 ; Right. Unordered loads of different places may change order.
-; verdict: undecided
+; verdict: valid
 
 @x = global i32 0
 @y = global i32 0

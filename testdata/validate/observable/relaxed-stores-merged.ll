@@ -1,5 +1,5 @@
 ; Another thread need never see the first store.
-; verdict: undecided
+; verdict: valid
 ; verdict: invalid --strict-traces
 
 @x = global i32 0

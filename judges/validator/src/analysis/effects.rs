@@ -29,6 +29,8 @@ pub struct Effects {
     pub writes: Vec<Area>,
     pub acquires: bool,
     pub releases: bool,
+    /// Whether a later relaxed write may publish all that was written before, as after a release fence.
+    pub orders_earlier_writes: bool,
     /// A release, and an acquire after it.
     pub hands_off: bool,
     pub may_stall: bool,
@@ -46,6 +48,7 @@ impl Effects {
             writes: all,
             acquires: true,
             releases: true,
+            orders_earlier_writes: true,
             hands_off: true,
             may_free: true,
             ..Self::default()
@@ -62,7 +65,7 @@ impl Effects {
         let (acquires, releases) = match *op {
             Op::Fence { scope: SyncScope::SingleThread, .. } => return Self::barrier(),
             _ if op.access().is_some_and(|access| access.volatile || access.scope == SyncScope::SingleThread) => {
-                return Self::barrier();
+                return Self { orders_earlier_writes: orders_earlier_writes(op), ..Self::barrier() };
             }
             Op::Fence { ordering, .. } => (ordering.acquires(), ordering.releases()),
             Op::Load { access } => (access.ordering.acquires(), false),
@@ -71,7 +74,7 @@ impl Effects {
             Op::CmpXchg { access, failure, .. } => (access.ordering.acquires() || failure.acquires(), true),
             _ => (false, false),
         };
-        Self { acquires, releases, ..Self::default() }
+        Self { acquires, releases, orders_earlier_writes: orders_earlier_writes(op), ..Self::default() }
     }
 
     /// `summary` is that of the callee's body. `hosted` says whether library functions may be known by name.
@@ -131,6 +134,7 @@ impl Effects {
             acquires: !quiet,
             // `nosync` allows relaxed writes.
             releases: !quiet || (writes && !intrinsic && !unsynchronised),
+            orders_earlier_writes: !quiet && !unsynchronised,
             hands_off: !quiet,
             may_stall: true,
             stalls_only_at_first: false,
@@ -151,7 +155,7 @@ pub fn is_as_strong(new: Ordering, old: Ordering) -> bool {
 }
 
 /// Whether this is a fence or an atomic whose own ordering releases.
-pub fn orders_earlier_writes(op: &Op) -> bool {
+fn orders_earlier_writes(op: &Op) -> bool {
     match op {
         Op::Fence { ordering, .. } => ordering.releases(),
         Op::Load { .. } => false,

@@ -83,3 +83,35 @@ pub fn order_arguments(module: &Module, call: &Call) -> std::ops::Range<usize> {
     };
     count.saturating_sub(orders)..count
 }
+
+/// Library functions whose meaning compilers know. Variants such as `sinhf` and `log1p` count too.
+const LIBRARY: &str = "abort abs access aligned_alloc atexit bcmp bcopy bzero calloc exit fclose feof ferror fflush ffs \
+    fiprintf fls fopen fork fprintf fread free fscanf fseek ftell fwrite getenv gets iprintf isascii isdigit labs llabs \
+    malloc perror posix_memalign printf puts pvalloc qsort realloc reallocarray scanf siprintf snprintf sprintf sscanf \
+    toascii valloc vfprintf vprintf vsnprintf vsprintf";
+
+/// Likewise, if they take or give a float.
+const MATHEMATICS: &str = "acos asin atan cabs cbrt ceil copysign cos erf exp fabs fdim floor fma fmax fmin fmod frexp hypot \
+    ilogb ldexp llrint llround log logb lrint lround modf nan nearbyint nextafter nexttoward pow remainder remquo rint \
+    round roundeven scalbln scalbn sin sincos sqrt tan tgamma trunc";
+
+/// Whole families of them, by prefix.
+const LIBRARY_FAMILIES: &str =
+    "__ _Zd _Zn _exit _Exit ato exec fget fput getc hton llvm. mem ntoh putc stp str vec_ wcs";
+
+fn is_library(name: &str, floats: bool) -> bool {
+    let is_variant = |suffix: &str| suffix == "_unlocked" || suffix.chars().all(|c| "fhlmp012".contains(c));
+    LIBRARY_FAMILIES.split(' ').any(|prefix| name.starts_with(prefix))
+        || LIBRARY
+            .split(' ')
+            .chain(MATHEMATICS.split(' ').filter(|_| floats))
+            .any(|stem| name.strip_prefix(stem).is_some_and(is_variant))
+}
+
+/// Whether the module only declares the function, and no compiler knows it by name, so that it may have any body.
+pub fn is_open_declaration(module: &Module, function: &Function) -> bool {
+    let mut types = function.parameter_types.iter().chain([&function.result_type]);
+    let floats = types
+        .any(|&ty| !matches!(module.types[ty].kind, TypeKind::Void | TypeKind::Int { .. } | TypeKind::Pointer { .. }));
+    matches!(function.body, Definition::Declared) && !is_library(&function.symbol.name, floats)
+}

@@ -9,10 +9,11 @@ mod summaries;
 mod surroundings;
 mod undef_flow;
 
-pub use self::effects::{Area, Effects, LOCK_BYTES, Root, is_as_strong, orders_earlier_writes};
+pub use self::effects::{Area, Effects, LOCK_BYTES, Root, is_as_strong};
 pub use self::inlining::Inlined;
 pub use self::library::{
-    Library, classify, is_deallocation, is_ordering_assembly, is_trusted_allocation, order_arguments,
+    Library, classify, is_deallocation, is_open_declaration, is_ordering_assembly, is_trusted_allocation,
+    order_arguments,
 };
 pub use self::likeness::Neighbourhoods;
 pub use self::pointers::Leaks;

@@ -97,6 +97,7 @@ impl Summariser<'_> {
                 has_released |= step.releases;
                 acquiring.extend(step.acquires.then_some(block));
                 total.may_stall |= step.may_stall || flow.blocks[block].is_header;
+                total.orders_earlier_writes |= step.orders_earlier_writes;
                 total.may_unwind |= step.may_unwind;
                 total.may_free |= step.may_free;
             }

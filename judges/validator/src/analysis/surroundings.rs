@@ -18,6 +18,18 @@ pub struct Version<'a> {
     pub callees: FxHashMap<FunctionId, Version<'a>>,
 }
 
+impl Version<'_> {
+    /// Whether it may run a release fence or the like, be it in a callee.
+    pub fn may_order_earlier_writes(&self) -> bool {
+        self.subject.ops().any(|op| {
+            let Op::Call(call) = op else { return Effects::of_ordering(op).orders_earlier_writes };
+            let summary =
+                if let Callee::Direct(callee) = call.callee { self.surroundings.summary(callee) } else { None };
+            Effects::of_call(self.subject.module, call, summary, true).orders_earlier_writes
+        })
+    }
+}
+
 /// Facts about a whole module, each found when it is first needed.
 pub struct Surroundings<'a> {
     module: &'a Module,

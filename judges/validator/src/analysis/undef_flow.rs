@@ -75,15 +75,7 @@ impl<'a> UndefFlow<'a> {
         twice
     }
 
-    pub fn doubles_argument(&self, inst: InstId) -> bool {
-        self.doubled(inst) & !OTHER != 0
-    }
-
-    pub fn doubles_other(&self, inst: InstId) -> bool {
-        self.doubled(inst) & OTHER != 0
-    }
-
     pub fn doubles_any_argument(&self) -> bool {
-        self.subject.body.insts().any(|inst| self.doubles_argument(inst))
+        self.subject.body.insts().any(|inst| self.doubled(inst) & !OTHER != 0)
     }
 }

@@ -47,3 +47,23 @@ impl Floating {
         Self { name, commutes: false, may_make_poison: !flags.is_subset(only_round) }
     }
 }
+
+/// Whether a read-modify-write may leave its constant operand, whatever it reads: an infinity that wins, or a quiet NaN.
+pub fn absorbs(operation: RmwOp, kind: FloatKind, constant: u128) -> bool {
+    let fraction_bits = match kind {
+        FloatKind::Half => 10,
+        FloatKind::BFloat => 7,
+        FloatKind::Float => 23,
+        FloatKind::Double => 52,
+        _ => return false,
+    };
+    let sign = 1u128 << (kind.bits() - 1);
+    let infinity = sign - (1 << fraction_bits);
+    let quiet_nan = infinity | 1 << (fraction_bits - 1);
+    match operation {
+        RmwOp::FMax => constant == infinity,
+        RmwOp::FMin => constant == sign | infinity,
+        RmwOp::FAdd | RmwOp::FSub => constant & quiet_nan == quiet_nan,
+        _ => false,
+    }
+}

@@ -3,14 +3,16 @@
 mod floats;
 mod integers;
 mod intrinsics;
+mod uses;
 mod vectors;
 
-pub use floats::{Floating, changes_floats};
+pub use floats::{Floating, absorbs, changes_floats};
 pub use integers::{
     Lanewise, is_allowed, is_allowed_by_metadata, is_in_barred_class, keys, modified, offset, scaled_indices, traps,
 };
 pub use intrinsics::{integer_intrinsic, is_strict_intrinsic, parts};
 use seqopt_judges_ir::Op;
+pub use uses::separate_uses;
 pub use vectors::rearranged;
 
 /// Whether an instruction's result follows from its operands, and it does nothing else, short of a division that traps.

@@ -16,8 +16,8 @@ use crate::subject::{Details, Subject};
 
 /// The bounded search looks at no larger function, and into no larger callee.
 pub const MAX_SEARCHED: usize = 500;
-const MAX_CALLEE: usize = 80;
-const MAX_CALLEES: usize = 12;
+const MAX_CALLEE: usize = 200;
+const MAX_CALLEES: usize = 24;
 
 /// A module, ready for comparing.
 pub struct Side<'a> {

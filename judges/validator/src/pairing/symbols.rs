@@ -104,8 +104,10 @@ impl<'a> Mentions<'a> {
                 kind => {
                     match kind {
                         ConstantKind::Unknown(unknown) => mentions.unknowns.push(unknown),
-                        ConstantKind::Expression(op) if matches!(**op, Op::Gep { in_range: Some(_), .. }) => {
-                            mentions.ranged.push(module.constants[id].digest);
+                        ConstantKind::Expression(op) if let Op::Gep { in_range: Some(range), .. } = **op => {
+                            // The same bytes may be spelt by other indices.
+                            let bytes = |it: Offset| Digest::of((module.constants[it.base].digest, it.bytes, range));
+                            mentions.ranged.push(module.offset(id).map_or(module.constants[id].digest, bytes));
                         }
                         _ => {}
                     }

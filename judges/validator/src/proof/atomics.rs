@@ -5,11 +5,12 @@ use super::contents::{ByteRange, Grain, Piece};
 use super::state::Right;
 use super::terms::Lanes;
 use super::terms::unknown_function;
+use super::unordered::is_unordered_load;
 use super::{Prover, Proving};
 use super::{SOURCE, TARGET};
 use crate::analysis::{Effects, is_as_strong};
-use crate::operations::modified;
-use crate::smt::FALSE;
+use crate::operations::{absorbs, modified};
+use crate::smt::{FALSE, Term};
 use crate::value::{OBJECT_BITS, Scalar};
 use seqopt_judges_ir::*;
 use smallvec::smallvec;
@@ -63,7 +64,11 @@ impl<'a> Prover<'a> {
             return Err(self.mismatch());
         }
         let (operands, others) = (self.operands(SOURCE, insts[SOURCE])?, self.operands(TARGET, insts[TARGET])?);
-        let (pointer, read) = (operands[0][0], self.supplied(&layout.lanes));
+        let (pointer, mut read) = (operands[0][0], self.supplied(&layout.lanes));
+        // The comparison settles any undefined bits.
+        if matches!(ops[SOURCE], Op::CmpXchg { .. }) {
+            (read[0].bits, read[0].undef) = (self.fresh(read[0].bits.width()), FALSE);
+        }
         let is_null = pointer.bits.is(0) & (!old.volatile).into();
         self.assume(!pointer.undefined() & pointer.bits.is_aligned(old.align) & !is_null)?;
         self.needs(TARGET, pointer.bits.is_aligned(new.align))?;
@@ -112,8 +117,21 @@ impl<'a> Prover<'a> {
                 smallvec![Scalar::defined(bits).poison_if(read[0].poison | operand[0].poison)]
             }
             Op::Rmw { operation, ref access, .. } => {
-                let name = self.code[side].subject.rmw_name(access, operation);
-                unknown_function(&name, &[read, operand].concat(), self.result_lanes(side))
+                let (subject, mut operand) = (self.code[side].subject, Lanes::from(operand));
+                let mut operation = operation;
+                if let TypeKind::Float(kind) = subject.module.types[access.ty].kind
+                    && let Some(constant) = operand[0].bits.value()
+                {
+                    let is_exchanged = matches!(self.op(TARGET), Op::Rmw { operation: RmwOp::Xchg, .. });
+                    if is_exchanged && absorbs(operation, kind, constant) {
+                        return operand;
+                    } else if operation == RmwOp::FSub {
+                        (operation, operand[0].bits) =
+                            (RmwOp::FAdd, Term::bits(constant ^ 1 << (kind.bits() - 1), kind.bits()));
+                    }
+                }
+                let name = subject.rmw_name(access, operation);
+                unknown_function(&name, &[read, &operand].concat(), self.result_lanes(side))
             }
             _ => unreachable!("the caller has matched a read-modify-write"),
         }
@@ -146,15 +164,16 @@ impl<'a> Prover<'a> {
         }
         self.cross(&effects, &touched, &touched[..touched.len() - usize::from(!writes)])?;
         // A read may end a race on its own place, as an acquire does.
-        self.state
-            .cells
-            .retain(|cell| cell.piece.place.overlap(place).is_none() || (cell.racy == FALSE && !cell.released));
+        self.state.cells.retain(|cell| {
+            cell.piece.place.overlap(place).is_none()
+                || (cell.racy == FALSE && !cell.released && !is_unordered_load(op))
+        });
         if let Some(&[value]) = left.as_deref().filter(|lanes| u64::from(lanes[0].bits.width()) == 8 * place.size)
             && !self.state.cells.iter().any(|cell| cell.piece.place.overlap(place).is_some())
         {
             let (piece, racy) =
                 (Piece { place, value, grain: Grain::Whole, writer: self.fresh(OBJECT_BITS) }, self.fresh(0));
-            self.remember(piece, racy, [true; 2], (SOURCE, inst));
+            self.remember(piece, racy, [true; 2], (SOURCE, inst)).atomic = true;
         }
         Ok(())
     }

@@ -4,10 +4,11 @@ use super::logic::Effort;
 use super::roles::Role;
 use super::state::Phase;
 use super::walk::Stop;
-use super::{Prover, Proving};
+use super::{Halt, Prover, Proving};
 use super::{SOURCE, TARGET};
 use crate::operations::changes_floats;
 use crate::smt::{FALSE, TRUE, Term};
+use crate::value::Scalar;
 use seqopt_judges_ir::*;
 
 /// A larger switch is decided only at a glance.
@@ -49,8 +50,7 @@ impl<'a> Prover<'a> {
             return Ok(vec![(TRUE, successors[0])]);
         };
         let value = self.scalar(side, *value)?;
-        // An outcome that follows from the source's holds for all the bits that an `undef` may show.
-        self.needs(side, !value.poison & !(value.undef & (side == SOURCE).into()))?;
+        self.needs(side, !value.poison)?;
         let conditions = match self.op(side) {
             Op::Switch { cases, .. } => {
                 let matches = cases
@@ -68,6 +68,16 @@ impl<'a> Prover<'a> {
                 None => outcomes.push((condition, next)),
             }
         }
+        // An outcome that follows from the path holds for every member of a set. If it tells the value, that is defined.
+        let is_switch = matches!(self.op(side), Op::Switch { .. });
+        let tells_value = |&(taken, next): &(Term, BlockId)| {
+            let is_alone = successors.iter().filter(|&&it| it == next).count() == 1;
+            taken & (is_alone && !(is_switch && next == successors[0])).into()
+        };
+        let may_tell =
+            side == TARGET && value.bits.origins() & self.choices.pinned == 0 && outcomes.len() <= MAX_SOLVED_OUTCOMES;
+        let is_told = if may_tell { Term::any(outcomes.iter().map(tells_value)) } else { FALSE };
+        self.needs_defined_bits(side, Scalar { undef: value.undef & !is_told, ..value })?;
         Ok(outcomes)
     }
 
@@ -89,11 +99,12 @@ impl<'a> Prover<'a> {
         let outcomes = self.outcomes(side)?;
         if let (TARGET, Op::Branch { condition: value } | Op::Switch { value, .. }) = (side, self.op(side)) {
             let value = self.scalar(side, *value)?;
-            self.needs(side, !value.undef)?;
+            self.needs_defined_bits(side, value)?;
         }
         let follower = (self.stop(TARGET) == Stop::At(Role::Branch)).then(|| self.outcomes(TARGET)).transpose()?;
         let start = self.snapshot();
         for (taken, next) in outcomes {
+            self.check_budget().map_err(Halt::Stuck)?;
             self.resume(start.clone());
             self.attempt(|this| {
                 if this.logic.glance(taken) == Some(false) || !this.logic.decide(taken) {

@@ -153,6 +153,10 @@ pub struct Cell {
     pub racy: Term,
     /// Whether a release has passed since `racy` was last brought up to date.
     pub released: bool,
+    /// Whether the value leaves out what a race would make of it. The source may choose those very bits.
+    pub ignores_race: bool,
+    /// Whether an atomic access has read or left the value, so that an unordered load may give it again.
+    pub atomic: bool,
     /// Whether an acquire has passed. The value then stands only if it was not racy.
     pub stale: bool,
     /// The claims of the writes since that may have hit it. A load that does not rule them all out learns nothing here.
@@ -166,6 +170,10 @@ pub struct Cell {
 }
 
 impl Cell {
+    pub fn suits_atomic_load(&self) -> bool {
+        self.atomic || self.racy == FALSE
+    }
+
     /// The cell at `place` that is this one if `first` holds, and else `other`.
     pub fn merged(&self, first: Term, other: &Self, place: ByteRange) -> Option<Self> {
         if self == other {
@@ -189,6 +197,8 @@ impl Cell {
             piece: self.piece.merged(first, other.piece, place)?,
             racy: first.pick(self.racy, other.racy),
             released: self.released || other.released,
+            ignores_race: self.ignores_race || other.ignores_race,
+            atomic: self.suits_atomic_load() && other.suits_atomic_load(),
             stale: self.stale || other.stale,
             crossed,
             maybe_hit: self.maybe_hit || other.maybe_hit,

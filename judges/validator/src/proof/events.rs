@@ -22,12 +22,12 @@ use super::objects::{Class, Object};
 use super::state::Phase;
 use super::terms::Lanes;
 use super::terms::aligned_address;
-use super::terms::is_arbitrary;
+
 use super::{Halt, Prover, Proving};
 use super::{SOURCE, TARGET};
-use crate::analysis::{Effects, LOCK_BYTES, is_ordering_assembly, orders_earlier_writes};
+use crate::analysis::{Effects, LOCK_BYTES, is_ordering_assembly};
 use crate::settings::Refinement;
-use crate::smt::{FALSE, TRUE, Term};
+use crate::smt::FALSE;
 use crate::value::Scalar;
 
 impl<'a> Prover<'a> {
@@ -38,6 +38,7 @@ impl<'a> Prover<'a> {
         };
         match ([SOURCE, TARGET].map(leaves), self.op(SOURCE), self.op(TARGET)) {
             ([true, true], ..) => return self.leave(),
+            _ if let Some(side) = self.lone_unordered_load()? => self.load_unordered(side)?,
             ([false, false], Op::Fence { ordering: old, scope }, Op::Fence { ordering: new, scope: new_scope })
                 if self.may_order(*new, *old) && scope == new_scope =>
             {
@@ -154,7 +155,7 @@ impl<'a> Prover<'a> {
     pub(super) fn cross(&mut self, effects: &Effects, reads: &[Reach], writes: &[Reach]) -> Proving {
         let simple = self.rules.refinement == Refinement::Simple;
         let blocks = effects.acquires || effects.may_stall || effects.may_unwind || effects.may_free || simple;
-        let is_fence = effects.releases && orders_earlier_writes(self.op(SOURCE));
+        let is_fence = effects.orders_earlier_writes;
         if effects.releases {
             self.match_before_release(is_fence);
         }
@@ -285,38 +286,5 @@ impl<'a> Prover<'a> {
             write.released || !(lost || this.is_of(object, |class| matches!(class, Class::Slot { .. })))
         })?;
         self.require_obligations()
-    }
-
-    /// The source's choice is open, so it takes the target's.
-    pub(super) fn freeze_together(&mut self) -> Proving {
-        self.freeze(TARGET)?;
-        self.freeze(SOURCE)
-    }
-
-    pub(super) fn freeze_alone(&mut self, side: usize) -> Proving {
-        if self.rules.strict {
-            return Err(self.mismatch());
-        }
-        self.freeze(side)
-    }
-
-    fn freeze(&mut self, side: usize) -> Proving {
-        let value = self.operands(side, self.state.sides[side].at)?.concat();
-        let made = self.choices.iter().rev().take(4).filter(|_| side == SOURCE).cloned().collect::<Vec<_>>();
-        let result =
-            made.into_iter().find(|choice| self.all_refine(choice, &value, Effort::Some)).unwrap_or_else(|| {
-                let lane = |&lane: &Scalar| {
-                    let (arbitrary, width) = (is_arbitrary(lane), lane.bits.width());
-                    let open =
-                        self.logic.settled(if side == SOURCE { lane.undef & !lane.poison } else { lane.undefined() });
-                    let choice =
-                        if side == SOURCE && arbitrary == TRUE { Term::constant(0, width) } else { self.fresh(width) };
-                    Scalar { object: lane.object, ..Scalar::defined(open.pick(choice, lane.bits)) }
-                };
-                value.iter().map(lane).collect()
-            });
-        self.choices.extend((side == TARGET).then(|| result.clone()));
-        self.finish(side, Some(result));
-        Ok(())
     }
 }

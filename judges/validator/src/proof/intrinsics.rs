@@ -4,15 +4,18 @@ use super::logic::Effort;
 use super::objects::Class;
 use super::promises::confined;
 use super::roles::is_identity;
-use super::terms::Lanes;
-use super::terms::unknown_function;
+use super::terms::{Lanes, guessed_object, unknown_function, varies};
+use super::undefined::strictly;
+use super::values::floating_lanes;
 use super::{Prover, Proving};
 use super::{SOURCE, TARGET};
 use crate::analysis::Effects;
 use crate::interface::Clause;
+use crate::layout::Lane;
 use crate::operations::{Floating, integer_intrinsic, is_strict_intrinsic, keys, parts};
 use crate::smt::{FALSE, TRUE, Term};
 use crate::value::Scalar;
+use crate::verdict::Assumption;
 use seqopt_judges_ir::*;
 
 impl<'a> Prover<'a> {
@@ -54,18 +57,30 @@ impl<'a> Prover<'a> {
         let floating = Floating::named(subject, inst, name);
         let scalar = subject.layouts.get(&ty).filter(|_| flat.len() == operands.len());
         let result = match &parts(name)[..] {
-            [] if is_identity(call) && subject.type_of(call.arguments[0]) == ty => operands[0].clone(),
+            [] if is_identity(call) && subject.type_of(call.arguments[0]) == ty => self.hidden(&operands[0], lanes),
             [] => return Err(self.unmodelled(side, inst)),
             ["expect", ..] | ["threadlocal", "address", ..] => operands[0].clone(),
-            parts if let Some(exact) = scalar.and_then(|layout| integer_intrinsic(parts, &flat, layout)) => exact
-                .into_iter()
-                .enumerate()
-                .map(|(index, lane)| self.strictly(side, inst, &format!("{name} {index}"), &flat, lane))
-                .collect(),
-            _ if is_strict_intrinsic(name) => self.floating(side, inst, &floating, &operands, lanes),
+            parts
+                if let Some(layout) = scalar
+                    && let uses = self.separated(side, &flat)
+                    && let Some(exact) = integer_intrinsic(parts, &uses, layout) =>
+            {
+                exact.into_iter().map(|lane| strictly(&flat, lane, FALSE)).collect()
+            }
+            _ if is_strict_intrinsic(name) => floating_lanes(&floating, &operands, lanes),
             _ => unknown_function(&floating.name, &flat, lanes),
         };
         Ok(confined(result, &attributes.result()))
+    }
+
+    /// A pointer that has passed through assembly may lead to any object. Where only the target hides it, it is kept.
+    fn hidden(&self, value: &[Scalar], lanes: &[Lane]) -> Lanes {
+        let source_hides = self.code[SOURCE].subject.calls().any(is_identity);
+        let lane = |(&value, lane): (&Scalar, &Lane)| match lane.pointer && source_hides {
+            true => Scalar { object: guessed_object(value.bits), ..value },
+            false => value,
+        };
+        value.iter().zip(lanes).map(lane).collect()
     }
 
     /// The undefined behaviour of an intrinsic that only computes.
@@ -121,7 +136,12 @@ impl<'a> Prover<'a> {
         let facts: Vec<Term> =
             promises.map(|promise| Term::unknown(&format!("{name} {promise:?}"), &keys(&operands), 0)).collect();
         self.needs(side, Term::all(facts))?;
-        Ok(Some(unknown_function(&name, &operands, self.result_lanes(side))))
+        let mut result = unknown_function(&name, &operands, self.result_lanes(side));
+        for lane in &mut result {
+            lane.bits = self.member_named(lane.bits, lane.bits.width());
+            lane.undef = varies(lane.bits);
+        }
+        Ok(Some(result))
     }
 
     pub(super) fn query_together(&mut self) -> Proving<bool> {
@@ -144,6 +164,7 @@ impl<'a> Prover<'a> {
     pub(super) fn query_alone(&mut self, side: usize) -> Proving {
         let (_, call) = self.current_call(side)?;
         let (callee, arguments) = (self.callee(side, call)?, self.arguments(side, call)?);
+        self.assumptions.extend((side == TARGET).then_some(Assumption::RepeatedCall));
         let result = match self.query(side, &callee, &arguments)? {
             Some(result) => result,
             None if side == SOURCE => self.supplied(self.result_lanes(side)),

@@ -17,7 +17,7 @@ const MAX_APART: usize = 6;
 
 impl Prover<'_> {
     /// States stay apart while they differ in which writes are pending.
-    pub(super) fn merged(&mut self, mut states: Vec<State>) -> Vec<State> {
+    pub(super) fn merged(&mut self, mut states: Vec<State>) -> Result<Vec<State>, String> {
         if states.len() > 2 {
             states.sort_by_cached_key(|state| self.logic.route(Path::default(), state.path));
         }
@@ -35,19 +35,20 @@ impl Prover<'_> {
                 None => groups.push((shape, vec![state])),
             }
         }
-        groups.into_iter().filter_map(|(_, group)| self.merge_all(group)).collect()
+        groups.into_iter().filter_map(|(_, group)| self.merge_all(group).transpose()).collect()
     }
 
     /// The states that parted last meet first, which gives the choices the shape of the branches.
-    fn merge_all(&mut self, mut states: Vec<State>) -> Option<State> {
+    fn merge_all(&mut self, mut states: Vec<State>) -> Result<Option<State>, String> {
         let shared = |pair: &[State]| self.logic.length(self.logic.fork_of(pair[0].path, pair[1].path));
         let mut gaps: Vec<u32> = states.windows(2).map(shared).collect();
         while let Some(index) = (0..gaps.len()).max_by_key(|&index| gaps[index]) {
+            self.check_budget()?;
             gaps.remove(index);
             let (second, first) = (states.remove(index + 1), states.remove(index));
             states.insert(index, self.merge(first, second));
         }
-        states.pop()
+        Ok(states.pop())
     }
 
     /// Gives `state` the pending writes of `other`, and uses what only its own path knows.
@@ -120,6 +121,7 @@ impl Prover<'_> {
         self.state.cells = merge_cells(first, &self.state.cells, &b.cells, &moved);
         let only_if = |taken: Term, (obligation, inst)| match obligation {
             Obligation::Holds(condition) => (Obligation::Holds(!taken | condition), inst),
+            Obligation::Defined { bits, undef } => (Obligation::Defined { bits, undef: taken & undef }, inst),
             access => (access, inst),
         };
         let theirs: Vec<_> = b

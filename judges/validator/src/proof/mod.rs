@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | [`walk`] | Decides which function moves. The source leads, and the target follows where its way is certain |
 //! | [`values`] | Gives equal terms to equal computations, so that what has not changed costs nothing |
+//! | [`undefined`] | Undefined bits, apart from poison |
 //! | [`memory`] | One shared memory, and for each side the writes that the other has not matched |
 //! | [`events`], [`calls`] | Atomics, calls and returns, which must match one to one |
 //! | [`merge`] | Joins two states that reach the same pair of places |
@@ -22,6 +23,7 @@ mod constants;
 mod contents;
 mod cuts;
 mod events;
+mod freezes;
 mod intrinsics;
 mod logic;
 mod memory;
@@ -32,11 +34,12 @@ mod roles;
 mod scopes;
 mod state;
 mod terms;
+mod undefined;
+mod unordered;
 mod values;
 mod walk;
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 use seqopt_judges_ir::*;
@@ -44,10 +47,12 @@ use seqopt_judges_ir::*;
 use self::logic::{Effort, Logic, Sweeper};
 use self::state::State;
 use self::terms::Lanes;
-use crate::analysis::{Neighbourhoods, UndefFlow, Version};
+use crate::analysis::{Neighbourhoods, Version};
+use crate::limit::Limit;
 use crate::settings::Refinement;
 use crate::smt::{FALSE, Term};
 use crate::subject::Subject;
+use crate::verdict::Assumptions;
 
 /// Indices of the two sides.
 const SOURCE: usize = 0;
@@ -84,7 +89,7 @@ struct Code<'a> {
     version: &'a Version<'a>,
     subject: &'a Subject<'a>,
     flow: Flow,
-    undef_flow: UndefFlow<'a>,
+
     neighbourhoods: Neighbourhoods,
     roles: cranelift_entity::SecondaryMap<InstId, roles::Role>,
     arguments: Vec<Lanes>,
@@ -102,12 +107,12 @@ struct Prover<'a> {
     /// The source's accesses, by the base of their place.
     witnesses: FxHashMap<Term, Vec<state::Witness>>,
     cuts: cuts::Cuts,
-    /// Whether the target may combine two uses of one `undef` argument.
-    doubles_arguments: bool,
+
     /// Whether the two have their branches in the same places of their loops.
     loops_alike: bool,
-    /// The results of the target's freezes, which the source may choose too.
-    choices: Vec<Lanes>,
+    choices: undefined::Choices,
+    /// What this pass has taken on trust.
+    assumptions: Assumptions,
     state: State,
     waiting: BTreeMap<walk::Turn, Vec<State>>,
     visits: FxHashMap<(u32, u32), u32>,
@@ -118,18 +123,19 @@ struct Prover<'a> {
 }
 
 /// Fails with the reason. The two functions must have the same type.
-pub fn prove(versions: [&Version; 2], rules: Rules, deadline: Instant) -> Result<(), String> {
+pub fn prove(versions: [&Version; 2], rules: Rules, limit: Limit) -> Result<Assumptions, String> {
     Term::forget_all();
-    let mut prover = Prover::new(versions, rules, deadline)?;
+    let mut prover = Prover::new(versions, rules, limit)?;
     prover.search().or_else(|reason| {
         prover.check_budget().map_err(|_| reason.clone())?;
         (prover.thorough, prover.cuts) = (true, cuts::Cuts::default());
         prover.search().map_err(|_| reason)
-    })
+    })?;
+    Ok(prover.assumptions)
 }
 
 impl<'a> Prover<'a> {
-    fn new(versions: [&'a Version<'a>; 2], rules: Rules, deadline: Instant) -> Result<Self, String> {
+    fn new(versions: [&'a Version<'a>; 2], rules: Rules, limit: Limit) -> Result<Self, String> {
         let code = |version: &'a Version<'a>| {
             let subject = &version.subject;
             let flow = Flow::of(subject.body).ok_or("not modelled: loops that nest this deeply")?;
@@ -138,7 +144,7 @@ impl<'a> Prover<'a> {
                 version,
                 subject,
                 flow,
-                undef_flow: UndefFlow::of(subject),
+
                 neighbourhoods: Neighbourhoods::of(subject),
                 roles,
                 arguments: Vec::new(),
@@ -170,13 +176,13 @@ impl<'a> Prover<'a> {
         Ok(Self {
             rules,
             thorough: false,
-            logic: Logic::new(deadline),
+            logic: Logic::new(limit),
             sweeper,
             objects: objects::Objects::new(&code),
             claim_table: claim_table::ClaimTable::new(&code)?,
             witnesses: FxHashMap::default(),
             cuts,
-            doubles_arguments: code[TARGET].undef_flow.doubles_any_argument(),
+            assumptions: Assumptions::new(),
             loops_alike: branches[SOURCE] == branches[TARGET],
             choices,
             state: State {
@@ -204,7 +210,8 @@ impl<'a> Prover<'a> {
         let mut outcome = Err("no invariant was found for a loop".to_owned());
         for _ in 0..MAX_PASSES {
             (self.state, self.symbol, self.failure) = (blank.clone(), 0, None);
-            (self.choices, self.waiting, self.visits) = Default::default();
+            (self.choices.freezes, self.choices.pinned, self.choices.kept_old_bits) = Default::default();
+            (self.waiting, self.visits, self.assumptions) = Default::default();
             self.logic.rounds_left = u32::MAX;
             self.cuts.reopen();
             self.logic.enter(blank.path);
@@ -218,12 +225,10 @@ impl<'a> Prover<'a> {
         outcome
     }
 
-    fn check_budget(&self) -> Result<(), String> {
-        match () {
-            _ if Instant::now() > self.logic.deadline => Err("timed out".to_owned()),
-            _ if Term::count() > MAX_TERMS => Err("too large".to_owned()),
-            _ => Ok(()),
-        }
+    /// Spends one unit of work.
+    fn check_budget(&mut self) -> Result<(), String> {
+        self.logic.limit.spend(1)?;
+        if Term::count() > MAX_TERMS { Err("too large".to_owned()) } else { Ok(()) }
     }
 
     fn fresh(&mut self, width: u32) -> Term {

@@ -32,11 +32,11 @@ impl Prover<'_> {
         for (index, &ty) in source.function.parameter_types.iter().enumerate() {
             let lanes = self.lanes_of(SOURCE, ty);
             let mut value = self.supplied(lanes);
+            if !UndefFlow::may_be_undef(source, index) {
+                value.iter_mut().for_each(|lane| (lane.bits, lane.undef) = (self.fresh(lane.bits.width()), FALSE));
+            }
             if matches!(source.module.types[ty].kind, TypeKind::Pointer { .. }) {
                 value[0].object = self.argument_object(index, value[0].bits);
-            }
-            if UndefFlow::may_be_undef(source, index) {
-                value.iter_mut().for_each(|lane| lane.undef = self.fresh(0));
             }
             for side in [SOURCE, TARGET] {
                 let attributes = self.code[side].subject.parameter(index);
@@ -92,7 +92,7 @@ impl Prover<'_> {
                     },
                 );
             }
-            TARGET if !marked[TARGET] => self.remember(piece, FALSE, [true; 2], (side, inst)),
+            TARGET if !marked[TARGET] => _ = self.remember(piece, FALSE, [true; 2], (side, inst)),
             _ => {}
         }
         self.assume(!pointer.bits.is(0))
@@ -124,7 +124,8 @@ impl Prover<'_> {
     }
 
     fn defined(&mut self, side: usize, value: Lanes) -> Proving<Lanes> {
-        self.needs(side, !Term::any(value.iter().map(|lane| lane.undefined())))?;
+        self.needs(side, !Term::any(value.iter().map(|lane| lane.poison)))?;
+        value.iter().try_for_each(|&lane| self.needs_defined_bits(side, lane))?;
         Ok(value.into_iter().map(|lane| Scalar { poison: FALSE, undef: FALSE, ..lane }).collect())
     }
 

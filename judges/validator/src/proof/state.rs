@@ -62,7 +62,13 @@ impl Progress {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Obligation {
     Holds(Term),
-    Access(ByteRange, Right),
+    /// The bits do not vary. `undef` says when they may.
+    Defined {
+        bits: Term,
+        undef: Term,
+    },
+    /// The term says when the pointer may have undefined bits.
+    Access(ByteRange, Right, Term),
 }
 
 /// What may be done with a place. Each includes the one before.

@@ -27,7 +27,12 @@ impl ObjectId {
 }
 
 pub fn undef(width: u32) -> Scalar {
-    Scalar { undef: TRUE, ..Scalar::defined(Term::unknown("undef", &[], width)) }
+    Scalar { undef: TRUE, ..Scalar::defined(Term::member("undef", &[], width, 0)) }
+}
+
+/// Whether these bits differ from one member of a set to another. That belongs to the term, and not to its value.
+pub fn varies(bits: Term) -> Term {
+    if bits.origins() == 0 { FALSE } else { Term::unknown("varies", &[Term::constant(bits.index() as u64, 32)], 0) }
 }
 
 /// Whether a value may show any bits at all.
@@ -53,12 +58,8 @@ pub fn unknown_function(name: &str, operands: &[Scalar], lanes: &[Lane]) -> Lane
     let lane = |(index, lane): (usize, &Lane)| {
         let part = |part: &str, width| Term::unknown(&format!("{name} {index} {part}"), &keys, width);
         let object = if lane.pointer { part("object", OBJECT_BITS) } else { ObjectId::INTEGER.term() };
-        Scalar {
-            object,
-            poison: part("poison", 0),
-            undef: undef & part("undef", 0),
-            ..Scalar::defined(part("bits", lane.bits))
-        }
+        let bits = part("bits", lane.bits);
+        Scalar { object, poison: part("poison", 0), undef: undef & varies(bits), ..Scalar::defined(bits) }
     };
     lanes.iter().enumerate().map(lane).collect()
 }

@@ -9,9 +9,8 @@ use smallvec::smallvec;
 use super::logic::Effort;
 use super::objects::Class;
 use super::roles::Role;
-use super::terms::Lanes;
-use super::terms::ObjectId;
-use super::terms::{guessed_object, is_arbitrary, unknown_function};
+use super::terms::{Lanes, ObjectId, guessed_object, is_arbitrary, unknown_function, varies};
+use super::undefined::{is_sure_to_show, strictly};
 use super::{Prover, Proving};
 use super::{SOURCE, TARGET};
 use crate::layout::Lane;
@@ -32,7 +31,8 @@ impl<'a> Prover<'a> {
         let lane = |lane: &Lane| Scalar {
             object: if lane.pointer { self.fresh(OBJECT_BITS) } else { ObjectId::INTEGER.term() },
             poison: self.fresh(0),
-            ..Scalar::defined(self.fresh(lane.bits))
+            undef: self.fresh(0),
+            ..Scalar::defined(self.fresh_member(lane.bits))
         };
         lanes.iter().map(lane).collect()
     }
@@ -67,6 +67,7 @@ impl<'a> Prover<'a> {
                 format!("`{}` may get other values than `{}`", this.next_text(TARGET), this.next_text(SOURCE))
             })?;
         }
+        new.iter().zip(old).for_each(|(&new, &old)| self.inherit_definedness(new, old));
         Ok(())
     }
 
@@ -133,71 +134,58 @@ impl<'a> Prover<'a> {
             Op::Alloca { .. } => return Ok(self.objects.slots[side][inst].into_iter().collect()),
             Op::Call(call) => return self.computed_call(side, inst, call, operands),
             _ if let Some(floating) = Floating::of(subject, inst).filter(|_| self.is_laid_out(side, inst)) => {
-                Some(self.floating(side, inst, &floating, &operands, lanes))
+                Some(floating_lanes(&floating, &operands, lanes))
             }
             _ if !self.is_modelled(side, inst) => None,
             Op::Gep { steps, flags, .. } if subject.module.types[*ty].is_pointer() => {
-                let operands = operands.concat();
+                let operands = self.separated(side, &operands.concat());
                 scaled_indices(steps, &operands).map(|indices| {
                     let address = self.offset(operands[0], &indices, *flags);
-                    smallvec![self.strictly(side, inst, "gep", &operands, address)]
+                    smallvec![strictly(&operands, address, operands[0].undef)]
                 })
             }
             _ if let Some(operation) = Lanewise::of(op) => {
-                let lane = |(index, lane)| self.lanewise(side, inst, operation, &lane_of_each(&operands, index), lane);
+                let lane = |(index, lane)| self.lanewise(side, operation, &lane_of_each(&operands, index), lane);
                 Some(lanes.iter().enumerate().map(lane).collect())
             }
-            _ => {
-                operations::rearranged(subject, inst, &operands.iter().map(|lanes| lanes.to_vec()).collect::<Vec<_>>())
-                    .map(Into::into)
-            }
+            _ => self.rearranged(side, inst, &operands),
         };
         let name = || format!("{:?} {:?}", subject.operation(inst), subject.claims(inst).others);
         Ok(exact.unwrap_or_else(|| unknown_function(&name(), &operands.concat(), lanes)))
     }
 
-    /// An unknown operation on each lane, which gives poison for poison, and perhaps for other operands if it has flags.
-    pub(super) fn floating(
-        &mut self,
-        side: usize,
-        inst: InstId,
-        Floating { name, commutes, may_make_poison }: &Floating,
-        operands: &[Lanes],
-        lanes: &[Lane],
-    ) -> Lanes {
-        let lane = |(index, lane): (usize, &Lane)| {
-            let operands = lane_of_each(operands, index);
-            let mut bits: Vec<Term> = operands.iter().map(|operand| operand.bits).collect();
-            if *commutes {
-                bits.sort_unstable();
-            }
-            let poison = if *may_make_poison { Term::unknown(&format!("{name} spoils"), &bits, 0) } else { FALSE };
-            self.strictly(
-                side,
-                inst,
-                name,
-                &operands,
-                Scalar::defined(Term::unknown(name, &bits, lane.bits)).poison_if(poison),
-            )
-        };
-        lanes.iter().enumerate().map(lane).collect()
+    /// Lanes keep their own undefined bits as they move. Those of an index, or of lanes that are cut anew, spread.
+    fn rearranged(&mut self, side: usize, inst: InstId, operands: &[Lanes]) -> Option<Lanes> {
+        let subject = self.code[side].subject;
+        let mut operands: Vec<Vec<Scalar>> = operands.iter().map(|lanes| lanes.to_vec()).collect();
+        if let Some(result) = operations::rearranged(subject, inst, &operands) {
+            return Some(result.into());
+        }
+        let (spreading, others) = operands.split_last_mut()?;
+        let origins = others.concat().iter().fold(0, |all, lane| all | lane.bits.origins());
+        spreading.iter().all(|lane| lane.bits.origins() & origins == 0).then_some(())?;
+        let undef = Term::any(spreading.iter().map(|lane| lane.undef));
+        *spreading = self.separated(side, spreading).into_iter().map(|lane| Scalar { undef: FALSE, ..lane }).collect();
+        let result = operations::rearranged(subject, inst, &operands)?;
+        Some(
+            result.into_iter().map(|lane| Scalar { undef: lane.undef | (undef & varies(lane.bits)), ..lane }).collect(),
+        )
     }
 
-    fn lanewise(&mut self, side: usize, inst: InstId, operation: Lanewise, operands: &[Scalar], lane: &Lane) -> Scalar {
-        let mut exact = operation.apply(operands, lane.bits);
-        match (operation, operands) {
-            (Lanewise::Select, &[condition, a, b]) => {
-                let picked = Scalar { undef: a.undef | b.undef, ..exact };
-                let mixed = self.strictly(side, inst, "select", &[condition, picked], exact);
-                return if condition.undef == FALSE { exact.poison_if(condition.poison) } else { mixed };
-            }
+    fn lanewise(&mut self, side: usize, operation: Lanewise, operands: &[Scalar], lane: &Lane) -> Scalar {
+        if let (Lanewise::Select, &[condition, a, b]) = (operation, operands) {
+            return self.select(side, [condition, a, b]);
+        }
+        let operands = self.separated(side, operands);
+        let mut exact = operation.apply(&operands, lane.bits);
+        match (operation, &operands[..]) {
             (Lanewise::Cast(CastOp::IntToPtr, _), _) => exact.object = guessed_object(exact.bits),
             (Lanewise::Compare(predicate @ (Predicate::Eq | Predicate::Ne), _), &[a, b]) if self.are_distinct(a, b) => {
                 exact.bits = Term::from(predicate == Predicate::Ne).to_bit();
             }
             _ => {}
         }
-        self.strictly(side, inst, &format!("{operation:?}"), operands, exact)
+        strictly(&operands, exact, is_sure_to_show(operation, &operands, lane.bits))
     }
 
     /// Whether two pointers lie inside different slots or variables, or one does and the other is null.
@@ -220,26 +208,6 @@ impl<'a> Prover<'a> {
         (is_null(a) && inside(b, 0).is_some())
             || (is_null(b) && inside(a, 0).is_some())
             || (a.object != b.object && (apart(a, b) || apart(b, a)))
-    }
-
-    /// Finishes an operation whose result is poison if any operand is. `exact` is its result on defined operands.
-    pub(super) fn strictly(&self, side: usize, inst: InstId, name: &str, operands: &[Scalar], exact: Scalar) -> Scalar {
-        let mut result = exact.poison_if(Term::any(operands.iter().map(|operand| operand.poison)));
-        let undefs: Lanes = operands.iter().copied().filter(|operand| operand.undef != FALSE).collect();
-        if undefs.is_empty() {
-            return result;
-        }
-        // Two uses of one `undef` may differ. The source may let them agree, but the target cannot be made to.
-        let undef_flow = &self.code[side].undef_flow;
-        if undef_flow.doubles_other(inst) || (self.doubles_arguments && undef_flow.doubles_argument(inst)) {
-            let twice =
-                undefs.iter().fold((FALSE, FALSE), |(once, twice), it| (once | it.undef, twice | (once & it.undef))).1;
-            let bits: Vec<Term> = operands.iter().map(|operand| operand.bits).collect();
-            result.bits = twice.pick(Term::unknown(&format!("{name} of undef"), &bits, exact.bits.width()), exact.bits);
-        }
-        let shows =
-            if name == "gep" || name.contains("Ext") { TRUE } else { Term::unknown("still undef", &[result.bits], 0) };
-        Scalar { undef: shows & Term::any(undefs.iter().map(|operand| operand.undef)), ..result }
     }
 
     pub(super) fn offset(&mut self, base: Scalar, indices: &[(Term, u64)], flags: Flags) -> Scalar {
@@ -273,4 +241,22 @@ impl<'a> Prover<'a> {
 /// A scalar operand counts for every lane.
 fn lane_of_each(operands: &[Lanes], index: usize) -> Lanes {
     operands.iter().map(|operand| operand[index.min(operand.len() - 1)]).collect()
+}
+
+/// An unknown operation on each lane, which gives poison for poison, and perhaps for other operands if it has flags.
+pub fn floating_lanes(
+    Floating { name, commutes, may_make_poison }: &Floating,
+    operands: &[Lanes],
+    lanes: &[Lane],
+) -> Lanes {
+    let lane = |(index, lane): (usize, &Lane)| {
+        let operands = lane_of_each(operands, index);
+        let mut bits: Vec<Term> = operands.iter().map(|operand| operand.bits).collect();
+        if *commutes {
+            bits.sort_unstable();
+        }
+        let poison = if *may_make_poison { Term::unknown(&format!("{name} spoils"), &bits, 0) } else { FALSE };
+        strictly(&operands, Scalar::defined(Term::unknown(name, &bits, lane.bits)).poison_if(poison), FALSE)
+    };
+    lanes.iter().enumerate().map(lane).collect()
 }

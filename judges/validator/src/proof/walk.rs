@@ -6,6 +6,7 @@
 //! | Source | Target | Move |
 //! | --- | --- | --- |
 //! | at a join | | it goes on, with the target if that is at a like join; but a loop's header waits for the target's |
+//! | at an unordered load that may repeat a value | at a branch or a loop's header | the source runs it |
 //! | | at a loop's header | cut |
 //! | | at a join | it goes on |
 //! | at a write, query or freeze | at the same | both run it |
@@ -20,6 +21,7 @@ use super::logic::Effort;
 use super::roles::Role;
 use super::state::{Phase, State};
 use super::terms::Lanes;
+use super::unordered::is_unordered_load;
 use super::{Halt, Prover, Proving};
 use super::{SOURCE, TARGET};
 use crate::operations::traps;
@@ -57,7 +59,8 @@ impl Prover<'_> {
             }
             self.symbol =
                 [turn.target.0, turn.source.0, *visits, 0].iter().fold(0, |name, &part| name << 32 | u128::from(part));
-            for state in self.merged(states) {
+            for state in self.merged(states)? {
+                self.check_budget()?;
                 self.resume(state);
                 self.attempt(Self::advance);
             }
@@ -129,6 +132,9 @@ impl Prover<'_> {
                     self.release(TARGET);
                 }
             }
+            [At(Event), Join { header: true, .. } | At(Branch)] if self.repeats_unordered_load()? => {
+                self.load_unordered(SOURCE)?
+            }
             [_, Join { header: true, .. }] => return self.cut(),
             [_, Join { .. }] => self.release(TARGET),
             [At(Write), At(Write)] if self.write_together()? => {}
@@ -139,6 +145,9 @@ impl Prover<'_> {
                 self.freeze_alone(TARGET)?
             }
             [Join { .. }, At(Query)] => self.query_alone(TARGET)?,
+            [Join { .. }, At(Event)] if is_unordered_load(self.op(TARGET)) && !self.rules.strict => {
+                self.load_unordered(TARGET)?
+            }
             [Join { .. }, _] => self.release(SOURCE),
             [At(Branch), _] => return self.fork(SOURCE),
             [At(Write), _] => self.write_alone(SOURCE)?,
@@ -227,7 +236,8 @@ impl Prover<'_> {
             Op::Binary { operation, .. } if operation.divides() => {
                 let operands = self.operands(side, inst)?;
                 for (&a, &b) in operands[0].iter().zip(&operands[1]) {
-                    self.needs(side, !b.poison & !traps(*operation, a, b).unwrap_or(TRUE))?;
+                    let uses = self.separated(side, &[a, b]);
+                    self.needs(side, !b.poison & !traps(*operation, uses[0], uses[1]).unwrap_or(TRUE))?;
                 }
             }
             _ => {}

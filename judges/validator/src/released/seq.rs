@@ -2,11 +2,10 @@
 //!
 //! [`crate::validate`] needs no more than two loaded modules, and decides far more.
 
-use std::time::Instant;
-
 use super::conversion::convert;
 pub use super::subject::{Details, InstDetails, Interface, Literal, Subject, Symbols};
 pub use crate::layout::{Lane, Layout};
+use crate::limit::Limit;
 use crate::pairing::Side;
 use crate::search::{Leeway, search};
 pub use crate::settings::{Model, Options, Refinement};
@@ -20,7 +19,8 @@ pub fn validate(source: &Subject, target: &Subject, options: &Options) -> Result
     match [0, 1].map(|side| sides[side].version_alone(converted[side].1)) {
         [Ok(source), Ok(target)] => {
             let leeway = Leeway { strict: true, may_prove: true, ..Leeway::default() };
-            Ok(search([&source.subject, &target.subject], options, &leeway, Instant::now() + options.timeout)?.verdict)
+            Ok(search([&source.subject, &target.subject], options, &leeway, Limit::from_now(options.timeout, None))?
+                .verdict)
         }
         [Err(unknown), _] | [_, Err(unknown)] => Ok(Verdict::Undecided(format!("not modelled: {unknown}"))),
     }

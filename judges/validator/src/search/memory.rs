@@ -33,6 +33,13 @@ impl Cell {
     }
 }
 
+/// Any two values from memory or from events may be the same, so their undefined bits form one group.
+pub const MEMORY_GROUP: u32 = 0;
+
+pub fn racy_byte(at: Pointer) -> Scalar {
+    Scalar::defined(Term::member("race", &[at.object, at.address], 8, MEMORY_GROUP))
+}
+
 /// A set of bytes.
 #[derive(Clone, Default)]
 pub struct Region {
@@ -134,6 +141,8 @@ pub struct Memory {
     pub tame: Term,
     /// Whether permission may be missing from the start for what a `noalias` pointer points to.
     unique_may_race: bool,
+    /// Whether a race gives undefined bits, and not poison.
+    races_give_bits: bool,
     /// The contents of constants, by their first byte.
     pub tables: Vec<(Pointer, Vec<u8>)>,
     history: Vec<(Moment, Rc<Change>)>,
@@ -141,10 +150,10 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn new(word: u64, proving: bool) -> Self {
+    pub fn new(word: u64, proving: bool, races_give_bits: bool) -> Self {
         let [calm, tame] = ["calm", "tame"].map(|name| Term::from(!proving) & Term::unknown(name, &[], 0));
         let (tables, history, answers) = Default::default();
-        Self { word, calm, tame, unique_may_race: proving, tables, history, answers }
+        Self { word, calm, tame, unique_may_race: proving, races_give_bits, tables, history, answers }
     }
 
     pub fn after(&mut self, before: Moment, change: Change) -> Moment {
@@ -159,6 +168,17 @@ impl Memory {
 
     pub fn cell(&mut self, moment: Moment, at: Pointer) -> Cell {
         self.answer((moment, AlignedByte::new(at, 1, 0)))
+    }
+
+    /// What a plain read of the cell at `at` gives, where the reader has no say in a race.
+    pub fn read(&self, cell: Cell, at: Pointer) -> Scalar {
+        if self.races_give_bits { Scalar::pick(cell.permitted, cell.byte, racy_byte(at)) } else { cell.read() }
+    }
+
+    /// Whether an acquire at `step` grants a byte that lacks permission, and with what value.
+    pub fn on_offer(&self, at: Pointer, step: Term, exposed: &Region) -> (Term, Scalar) {
+        let place = AlignedByte::new(at, 1, 0);
+        (self.chosen_flag("gained", place, &[step]), self.chosen_byte(place, &[step], exposed))
     }
 
     fn answer(&mut self, question: Question) -> Cell {
@@ -203,7 +223,7 @@ impl Memory {
                 FALSE => old()?,
                 hit => {
                     let origin = Pointer { address: from.address + (at.address - start.address), ..from };
-                    overwritten(old()?, hit, self.known((*before, AlignedByte::new(origin, 1, 0)))?.read())
+                    overwritten(old()?, hit, self.read(self.known((*before, AlignedByte::new(origin, 1, 0)))?, origin))
                 }
             },
             Change::Environment { interference, when, step, ref region, ref exposed } => {
@@ -272,7 +292,12 @@ impl Memory {
 
     /// The environment's choice of `width` bits for one byte, cut from its choice for the whole word.
     fn chosen(&self, name: &str, place: AlignedByte, step: &[Term], width: u32) -> Term {
-        let word = Term::unknown(name, &self.word_of(place, step), width * self.word as u32);
+        let (keys, word_width) = (self.word_of(place, step), width * self.word as u32);
+        // Contents may have undefined bits, and flags have none.
+        let word = match width {
+            1 => Term::unknown(name, &keys, word_width),
+            _ => Term::member(name, &keys, word_width, MEMORY_GROUP),
+        };
         let AlignedByte { block, size, index } = AlignedByte::new(place.block, place.size.min(self.word), place.index);
         let (mut chunk, mut bytes) = (word, self.word as u32);
         while u64::from(bytes) > size {

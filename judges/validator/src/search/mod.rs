@@ -8,6 +8,7 @@ mod loops;
 mod machine;
 mod memory;
 mod objects;
+mod observable;
 mod queries;
 mod refinement;
 

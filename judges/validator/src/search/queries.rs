@@ -1,16 +1,16 @@
 //! The questions to put to the solver, and what their answers add up to.
 
-use std::time::Instant;
-
 use seqopt_judges_ir::{Attribute, InstId, Op};
 
 use super::loops::Loops;
 use super::machine::{Exhausted, Machine};
-use super::refinement::{Comparison, compare};
+use super::observable::UNOBSERVED;
+use super::refinement::{Comparison, Difference, Finding, compare};
 use super::story;
 use super::trace::{Action, Run};
-use super::world::{Encoding, Goal, Leeway, World};
+use super::world::{Encoding, Goal, Leeway, RacyRead, World};
 use crate::analysis::UndefFlow;
+use crate::limit::Limit;
 use crate::settings::Options;
 use crate::smt::{Answer, Assignment, SolverError, Term, solve};
 use crate::subject::Subject;
@@ -36,6 +36,9 @@ struct Search<'a> {
     loops: [Loops; 2],
     options: &'a Options,
     leeway: &'a Leeway,
+    limit: Limit,
+    /// Whether the target may combine two uses of one `undef` argument.
+    doubles: bool,
 }
 
 /// A verdict, and for a counterexample the instructions that the source runs in it.
@@ -50,108 +53,11 @@ impl From<Verdict> for Found {
     }
 }
 
-pub fn search(
-    subjects @ [source, target]: [&Subject; 2],
-    options: &Options,
-    leeway: &Leeway,
-    deadline: Instant,
-) -> Result<Found, SolverError> {
-    let start = Instant::now();
-    let search = match Search::new(subjects, options, leeway) {
-        Ok(search) => search,
-        Err(reason) => return Ok(Verdict::Undecided(reason).into()),
-    };
-    let doubles = UndefFlow::of(target).doubles_any_argument();
-    let refuted = |(counterexample, run)| Ok(Found { verdict: Verdict::Invalid(counterexample), run });
-    let unroll = options.unroll;
-    let proof = |lockstep, every_freeze_chooses| Encoding {
-        goal: Goal::Prove,
-        lockstep,
-        every_freeze_chooses,
-        races_by_byte: false,
-        undef_arguments: doubles,
-        source_chooses_all: false,
-        unroll,
-    };
-    let has = |wanted: fn(&Op) -> bool| {
-        [source, target].iter().any(|it| it.body.insts().any(|inst| wanted(&it.body[inst].op)))
-    };
-    let freezes = has(|op| matches!(op, Op::Freeze(_)));
-    let mut proofs = [proof(true, true), proof(false, true)]
-        .into_iter()
-        .chain(freezes.then(|| proof(false, false)))
-        .filter(|_| leeway.may_prove);
-    let mut outcome = if leeway.may_prove {
-        QueryResult::OutOfStep
-    } else {
-        QueryResult::Incomplete("no counterexample was found".to_owned())
-    };
-    while matches!(outcome, QueryResult::OutOfStep)
-        && let Some(encoding) = proofs.next()
-    {
-        outcome = search.ask(encoding, start + deadline.saturating_duration_since(start).mul_f64(FIRST_PROOF_SHARE))?;
+pub fn search(subjects: [&Subject; 2], options: &Options, leeway: &Leeway, limit: Limit) -> Result<Found, SolverError> {
+    match Search::new(subjects, options, leeway, limit) {
+        Ok(search) => search.decide(),
+        Err(reason) => Ok(Verdict::Undecided(reason).into()),
     }
-
-    let refutation = |races_by_byte| Encoding {
-        goal: Goal::Refute,
-        lockstep: false,
-        every_freeze_chooses: false,
-        races_by_byte,
-        undef_arguments: false,
-        source_chooses_all: false,
-        unroll,
-    };
-    // Most faults show within two turns of a loop, where they are cheaper to find and shorter to tell.
-    let shallow = (unroll > 1 && search.loops.iter().any(Loops::any)).then_some(1);
-    for unroll in shallow.into_iter().chain([unroll]).filter(|_| !matches!(outcome, QueryResult::NoViolation)) {
-        match search.ask(Encoding { unroll, ..refutation(false) }, deadline)? {
-            QueryResult::Refuted(story) => return refuted(story),
-            QueryResult::Unanswered(reason) => return Ok(Verdict::Undecided(reason).into()),
-            _ => {}
-        }
-    }
-    if doubles
-        && !leeway.defined_inputs
-        && !matches!(outcome, QueryResult::NoViolation)
-        && let QueryResult::Refuted(story) =
-            search.ask(Encoding { undef_arguments: true, ..refutation(false) }, deadline)?
-    {
-        return refuted(story);
-    }
-    while matches!(outcome, QueryResult::Suspect(_) | QueryResult::Unanswered(_))
-        && let Some(encoding) = proofs.next()
-    {
-        match search.ask(encoding, deadline)? {
-            QueryResult::Unanswered(_) => {}
-            better => outcome = better,
-        }
-    }
-    if has(|op| matches!(op, Op::Load { access } if access.is_plain())) {
-        // Lockstep cannot refute, but it can cheaply show that there is nothing to find.
-        let proved = matches!(outcome, QueryResult::NoViolation);
-        let clear = proved
-            && matches!(
-                search.ask(Encoding { lockstep: true, ..refutation(true) }, deadline)?,
-                QueryResult::NoViolation
-            );
-        match if clear { QueryResult::NoViolation } else { search.ask(refutation(true), deadline)? } {
-            QueryResult::Refuted(story) => return refuted(story),
-            QueryResult::Unanswered(reason) if proved => return Ok(Verdict::Undecided(reason).into()),
-            _ => {}
-        }
-    }
-    Ok(Found::from(match (outcome, source.interface.conflict(&target.interface)) {
-        (QueryResult::Incomplete(reason) | QueryResult::Suspect(reason) | QueryResult::Unanswered(reason), _) => {
-            Verdict::Undecided(reason)
-        }
-        (QueryResult::NoViolation, None) => Verdict::Valid,
-        (QueryResult::NoViolation, Some(word)) => {
-            Verdict::Undecided(format!("not modelled: the change of {word} on the function"))
-        }
-        (QueryResult::Refuted(_) | QueryResult::OutOfStep, _) => {
-            unreachable!("the last proof is not in lockstep, and none refutes")
-        }
-    }))
 }
 
 /// Fails for a pair about which nothing can be said.
@@ -173,17 +79,135 @@ pub fn beyond_model(subjects: [&Subject; 2]) -> Result<(), String> {
 }
 
 impl<'a> Search<'a> {
-    fn new(subjects: [&'a Subject<'a>; 2], options: &'a Options, leeway: &'a Leeway) -> Result<Self, String> {
+    fn new(
+        subjects: [&'a Subject<'a>; 2],
+        options: &'a Options,
+        leeway: &'a Leeway,
+        limit: Limit,
+    ) -> Result<Self, String> {
         beyond_model(subjects)?;
         let [source, target] = subjects;
         let loops =
             |subject: &Subject| Loops::of(subject.body).map_err(|construct| format!("not modelled: {construct}"));
-        Ok(Self { subjects, loops: [loops(source)?, loops(target)?], options, leeway })
+        let doubles = UndefFlow::of(target).doubles_any_argument();
+        Ok(Self { subjects, loops: [loops(source)?, loops(target)?], options, leeway, limit, doubles })
     }
 
-    fn ask(&self, encoding: Encoding, deadline: Instant) -> Result<QueryResult, SolverError> {
+    /// A proof in SEQ counts only once it is confirmed under LLVM's rules for undefined bits.
+    fn decide(&self) -> Result<Found, SolverError> {
+        let refuted = |(counterexample, run)| Ok(Found { verdict: Verdict::Invalid(counterexample), run });
+        let mut proofs = self.proofs().into_iter();
+        let (mut outcome, mut proof) = (QueryResult::Incomplete("no counterexample was found".to_owned()), None);
+        let first_limit = self.limit.share(FIRST_PROOF_SHARE);
+        while (proof.is_none() || matches!(outcome, QueryResult::OutOfStep))
+            && let Some(encoding) = proofs.next()
+        {
+            (outcome, proof) = (self.ask(encoding, first_limit)?, Some(encoding));
+        }
+        for encoding in self.refutations().into_iter().filter(|_| !matches!(outcome, QueryResult::NoViolation)) {
+            match self.ask(encoding, self.limit)? {
+                QueryResult::Refuted(story) => return refuted(story),
+                QueryResult::Unanswered(reason) if !encoding.undef_arguments => {
+                    return Ok(Verdict::Undecided(reason).into());
+                }
+                _ => {}
+            }
+        }
+        while matches!(outcome, QueryResult::Suspect(_) | QueryResult::Unanswered(_))
+            && let Some(encoding) = proofs.next()
+        {
+            match self.ask(encoding, self.limit)? {
+                QueryResult::Unanswered(_) => {}
+                better => (outcome, proof) = (better, Some(encoding)),
+            }
+        }
+        if let (QueryResult::NoViolation, Some(proof)) = (&outcome, proof) {
+            outcome = self.confirm(proof)?;
+        }
+        if !matches!(outcome, QueryResult::NoViolation)
+            && self.has(|op| matches!(op, Op::Load { access } if access.is_plain()))
+            && let QueryResult::Refuted(story) =
+                self.ask(Encoding { races_by_byte: true, ..self.refutation() }, self.limit)?
+        {
+            return refuted(story);
+        }
+        Ok(self.verdict(outcome).into())
+    }
+
+    fn verdict(&self, outcome: QueryResult) -> Verdict {
+        match (outcome, self.subjects[0].interface.conflict(&self.subjects[1].interface)) {
+            (QueryResult::NoViolation, None) => Verdict::Valid,
+            (QueryResult::NoViolation, Some(word)) => {
+                Verdict::Undecided(format!("not modelled: the change of {word} on the function"))
+            }
+            (QueryResult::Incomplete(reason) | QueryResult::Suspect(reason) | QueryResult::Unanswered(reason), _) => {
+                Verdict::Undecided(reason)
+            }
+            (QueryResult::Refuted(_) | QueryResult::OutOfStep, _) => {
+                unreachable!("the last proof is not in lockstep, and none refutes")
+            }
+        }
+    }
+
+    fn has(&self, wanted: fn(&Op) -> bool) -> bool {
+        self.subjects.iter().any(|subject| subject.ops().any(wanted))
+    }
+
+    fn refutation(&self) -> Encoding {
+        Encoding {
+            goal: Goal::Refute,
+            lockstep: false,
+            every_freeze_chooses: false,
+            races_by_byte: false,
+            undefined_bits: None,
+            undef_arguments: false,
+            source_chooses_all: false,
+            unroll: self.options.unroll,
+        }
+    }
+
+    /// Most faults show within two turns of a loop, where they are cheaper to find and shorter to tell.
+    fn refutations(&self) -> Vec<Encoding> {
+        let full = self.refutation();
+        let shallow = (full.unroll > 1 && self.loops.iter().any(Loops::any)).then_some(Encoding { unroll: 1, ..full });
+        let with_undef =
+            (self.doubles && !self.leeway.defined_inputs).then_some(Encoding { undef_arguments: true, ..full });
+        [shallow, Some(full), with_undef].into_iter().flatten().collect()
+    }
+
+    fn proofs(&self) -> Vec<Encoding> {
+        let proof = |lockstep, every_freeze_chooses| Encoding {
+            goal: Goal::Prove,
+            lockstep,
+            every_freeze_chooses,
+            undef_arguments: self.doubles,
+            ..self.refutation()
+        };
+        let lenient = self.has(|op| matches!(op, Op::Freeze(_))).then(|| proof(false, false));
+        [proof(true, true), proof(false, true)].into_iter().chain(lenient).filter(|_| self.leeway.may_prove).collect()
+    }
+
+    /// Repeats a proof with undefined bits where SEQ has poison, which spreads further and so excuses more.
+    fn confirm(&self, proof: Encoding) -> Result<QueryResult, SolverError> {
+        let reads = self.has(|op| matches!(op, Op::Load { .. } | Op::Call(_)));
+        let choices = [RacyRead::AsTarget, RacyRead::Earlier, RacyRead::Later];
+        let limit = self.limit.share(FIRST_PROOF_SHARE);
+        for lockstep in [true, false].into_iter().filter(|&lockstep| proof.lockstep >= lockstep) {
+            for &choice in &choices[..if reads { choices.len() } else { 1 }] {
+                let encoding = Encoding { lockstep, undefined_bits: Some(choice), undef_arguments: false, ..proof };
+                if let last @ (QueryResult::NoViolation | QueryResult::Unanswered(_)) = self.ask(encoding, limit)? {
+                    return Ok(last);
+                }
+            }
+        }
+        Ok(QueryResult::Suspect(
+            "the two may differ on undefined bits, from a race, fresh memory or `undef`".to_owned(),
+        ))
+    }
+
+    fn ask(&self, encoding: Encoding, limit: Limit) -> Result<QueryResult, SolverError> {
         let timed_out = || QueryResult::Unanswered(format!("timed out after {} s", self.options.timeout.as_secs_f64()));
-        let mut world = World::new(self.subjects, self.options, self.leeway, encoding, deadline);
+        let mut world = World::new(self.subjects, self.options, self.leeway, encoding, limit);
         let [source, target] = match self.run_both(&mut world) {
             Ok(runs) => runs,
             Err(Exhausted::Time) => return Ok(timed_out()),
@@ -207,21 +231,21 @@ impl<'a> Search<'a> {
             formula &= world.memory.tame | (!self.leeway.defined_inputs).into();
             let chosen = |term: &Term| world.choices.contains(&Some(*term));
             if !encoding.source_chooses_all && formula.cone(|_| false).iter().any(chosen) {
-                return self.ask(Encoding { source_chooses_all: true, ..encoding }, deadline);
+                return self.ask(Encoding { source_chooses_all: true, ..encoding }, limit);
             }
         }
-        Ok(match solve(&self.options.solver, formula, deadline)? {
+        Ok(match solve(&self.options.solver, formula, limit)? {
             Answer::Unsatisfiable => QueryResult::NoViolation,
             Answer::TimedOut => timed_out(),
             Answer::Failed(reason) => QueryResult::Unanswered(reason),
-            Answer::Satisfiable(_) if encoding.lockstep && !world.proving() => QueryResult::OutOfStep,
+            Answer::Satisfiable(_) if encoding.undefined_bits.is_some() => QueryResult::Suspect(String::new()),
             Answer::Satisfiable(mut assignment) => {
                 // A counterexample is more telling if it needs no poison from outside.
                 let tame = formula & world.memory.tame;
-                if let Answer::Satisfiable(better) = solve(&self.options.solver, tame, deadline)? {
+                if let Answer::Satisfiable(better) = solve(&self.options.solver, tame, limit)? {
                     (formula, assignment) = (tame, better);
                 }
-                assignment.simplify(formula, deadline);
+                assignment.simplify(formula, limit.deadline);
                 self.explain(world, [&source, &target], &comparison, assignment)
             }
         })
@@ -257,6 +281,14 @@ impl<'a> Search<'a> {
             if subjects.len() < 3 && !subjects.contains(&subject.as_str()) && assignment.holds(*condition) {
                 subjects.push(subject);
             }
+        }
+        let atomics = runs.iter().flat_map(|run| run.events()).filter(|it| matches!(it.action, Action::Atomic(_)));
+        let parts_at_atomic = |it: &Finding| {
+            let is_here = Term::any(atomics.clone().map(|event| event.guard & event.position.equals(it.position)));
+            it.condition & is_here & (it.difference == Difference::Label).into()
+        };
+        if !self.leeway.strict && assignment.holds(Term::any(comparison.findings.iter().map(parts_at_atomic))) {
+            subjects.insert(0, UNOBSERVED);
         }
         if subjects.is_empty() {
             subjects.push("where objects lie, when they are freed, or atomic and plain accesses to one location");

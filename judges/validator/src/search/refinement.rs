@@ -9,9 +9,10 @@
 //! Simple refinement is the case where every event is as final as an acquire and nothing may be committed.
 
 use rustc_hash::FxHashMap;
-use seqopt_judges_ir::InstId;
+use seqopt_judges_ir::{Body, InstId};
 
 use super::objects::is_stack;
+use super::observable::{Mismatch, Runs, UNOBSERVED, is_polling};
 use super::trace::{Action, Event, Promise, Run, TraceEntry};
 use super::world::World;
 use crate::settings::Refinement;
@@ -65,6 +66,7 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
     let candidates: Vec<&Event> = target.events().collect();
     let (mut findings, mut commitments) = (Vec::new(), Vec::new());
     let (mut violation, mut parted, mut committed, mut alone) = (FALSE, FALSE, FALSE, FALSE);
+    let (runs, mut seen) = (Runs::new(subjects, [source, target]), FALSE);
     for step in &source.steps {
         let event = match step {
             TraceEntry::Write(hit) => {
@@ -106,12 +108,11 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
             (compared & ((other.observes & other.differs) | (simple & released.1)), Difference::Value),
             (compared & (written | (simple & other.visibly_writes_more & !freed)), Difference::Written),
         ];
-        if let Some(excuse) = world.excuse.filter(|_| !world.proving()) {
-            let here = |it: &&&Event| matches!(it.action, Action::Atomic(_));
-            let atomic =
-                Term::any(candidates.iter().filter(here).map(|it| it.guard & it.position.equals(event.position)));
-            world
-                .doubt(compared & !other.matches & (atomic | matches!(event.action, Action::Atomic(_)).into()), excuse);
+        if !world.proving() && !world.leeway.strict {
+            let mismatch = compared & !other.matches;
+            let Mismatch { is_doubtful, is_seen } = runs.mismatch(event);
+            seen |= mismatch & is_seen;
+            world.doubt(mismatch & is_doubtful & !seen, UNOBSERVED);
         }
         for (condition, difference) in differences {
             parted |= condition;
@@ -128,8 +129,30 @@ pub fn compare(world: &mut World, subjects: [&Subject; 2], source: &Run, target:
     }
     if world.proving() {
         violation |= new_promises(world, subjects[1], source, target);
+    } else if !world.leeway.strict {
+        let hang = hang(subjects[0], source, target);
+        violation |= hang.condition;
+        findings.push(hang);
     }
     Comparison { violation: violation | source.misled, findings, commitments }
+}
+
+/// A target that hangs where the source returns.
+fn hang(subject: &Subject, source: &Run, target: &Run) -> Finding {
+    let mut finding = Finding {
+        condition: FALSE,
+        inst: subject.body.first(Body::ENTRY),
+        position: target.hangs_at,
+        difference: Difference::Label,
+    };
+    if target.hangs != FALSE {
+        let returns = Term::any(source.events().filter(|it| it.action == Action::Return).map(|it| it.guard));
+        let others =
+            source.events().filter(|it| matches!(it.action, Action::Atomic(_)) && !is_polling(subject, it.inst));
+        let may_hang_too = Term::any(others.map(|it| it.guard & target.hangs_at.at_most(it.position)));
+        finding.condition = target.hangs & returns & !may_hang_too;
+    }
+    finding
 }
 
 fn counterpart(world: &mut World, subjects: [&Subject; 2], event: &Event, candidates: &[&Event]) -> Counterpart {

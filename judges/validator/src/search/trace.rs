@@ -141,6 +141,9 @@ pub struct Run {
     pub undefined: Term,
     /// The position after its last event.
     pub end: Term,
+    /// Whether it goes round a loop for ever with no further event, and at which position.
+    pub hangs: Term,
+    pub hangs_at: Term,
     /// Whether it freezes a value that is not defined.
     pub chooses: Term,
     /// Whether it freezes a value that is defined.
@@ -148,7 +151,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn events(&self) -> impl Iterator<Item = &Event> {
+    pub fn events(&self) -> impl Iterator<Item = &Event> + Clone {
         self.steps.iter().filter_map(|step| match step {
             TraceEntry::Event(event) => Some(&**event),
             TraceEntry::Write(_) => None,

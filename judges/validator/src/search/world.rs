@@ -1,7 +1,5 @@
 //! What the runs of the source and of the target share: the environment, and the question being asked.
 
-use std::time::Instant;
-
 use cranelift_entity::SecondaryMap;
 use seqopt_judges_ir::{Attribute, InstId};
 
@@ -10,7 +8,8 @@ use super::harmless;
 use super::memory::Memory;
 use super::objects::Objects;
 use super::slots;
-use crate::analysis::Leaks;
+use crate::analysis::{Leaks, UndefFlow};
+use crate::limit::Limit;
 use crate::settings::Options;
 use crate::smt::{FALSE, Term};
 use crate::subject::Subject;
@@ -25,6 +24,17 @@ pub enum Goal {
     Refute,
 }
 
+/// Which bits the source takes for a byte that races. It may take any, so a proof with one of these is a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RacyRead {
+    /// Those that the target reads there.
+    AsTarget,
+    /// What the byte held last, as when a value is forwarded.
+    Earlier,
+    /// What the next event grants, as when a load sinks below an acquire.
+    Later,
+}
+
 /// How to put one question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
@@ -37,6 +47,8 @@ pub struct Encoding {
     pub every_freeze_chooses: bool,
     /// Whether a racy read is undefined only in its racy bytes, as LLVM has it. This is for refuting alone.
     pub races_by_byte: bool,
+    /// For a proof under LLVM's rules, where races, memory, arguments and results give undefined bits and not poison.
+    pub undefined_bits: Option<RacyRead>,
     /// Whether an argument without `noundef` may be `undef`.
     pub undef_arguments: bool,
     /// Whether a `freeze` in the source gives every value at once, so that a counterexample holds for each.
@@ -61,7 +73,7 @@ pub struct Leeway {
 pub struct World<'a> {
     pub options: &'a Options,
     pub encoding: Encoding,
-    pub deadline: Instant,
+    pub limit: Limit,
     pub pointer_bits: u32,
     pub big_endian: bool,
     pub objects: Objects,
@@ -72,16 +84,20 @@ pub struct World<'a> {
     pub doubts: Vec<(Term, String)>,
     /// Which of the source's parameters are `noalias`.
     pub unique_parameters: Vec<bool>,
+    /// Which of them may have undefined bits.
+    pub open_parameters: Vec<bool>,
     pub partners: SecondaryMap<InstId, Option<InstId>>,
     pub slots_pair: bool,
-    /// Whether both functions list the same callees in the same order.
+    /// Whether both functions list the same callees in the same order, apart from the lost ones.
     pub calls_pair: bool,
     pub leeway: &'a Leeway,
     /// Whether the target has the source's tagged accesses in their order, or fewer.
     pub keeps_order: bool,
     pub may_forward_atomics: bool,
-    /// Why a difference between the atomics of the two traces may be harmless.
-    pub excuse: Option<&'static str>,
+    /// The callees that only the source names.
+    pub lost_callees: Vec<String>,
+    /// Whether the target has combined two uses of undefined bits.
+    pub separates_uses: bool,
     /// The free choices made so far, with the symbols of those that are the source's.
     pub choices: Vec<Option<Term>>,
 }
@@ -92,7 +108,7 @@ impl<'a> World<'a> {
         options: &'a Options,
         leeway: &'a Leeway,
         encoding: Encoding,
-        deadline: Instant,
+        limit: Limit,
     ) -> Self {
         Term::forget_all();
         let [source, target] = subjects;
@@ -105,24 +121,30 @@ impl<'a> World<'a> {
             let compared = !refuting && subjects.iter().any(|subject| Leaks::of_argument(subject, index).compared);
             source.parameter(index).has(Attribute::NoAlias) && !compared
         };
+        let lost: Vec<_> =
+            callees(source).filter(|&name| callees(target).all(|it| it.is_some() && it != name)).collect();
         Self {
             options,
             encoding,
-            deadline,
+            limit,
             pointer_bits,
             big_endian: source.module.layout.big_endian,
             objects: Objects::new(pointer_bits, refuting, encoding.lockstep),
-            memory: Memory::new(word, !refuting),
+            memory: Memory::new(word, !refuting, encoding.undefined_bits.is_some()),
             probe: any_byte("probe", pointer_bits),
             doubts: Vec::new(),
             unique_parameters: (0..source.function.parameter_types.len()).map(is_unique).collect(),
+            open_parameters: (0..source.function.parameter_types.len())
+                .map(|it| UndefFlow::may_be_undef(source, it))
+                .collect(),
             partners: correspondence(subjects),
             slots_pair: slots::pair_beyond_doubt(source, target),
-            calls_pair: callees(source).eq(callees(target)),
+            calls_pair: callees(source).filter(|name| name.is_none() || !lost.contains(name)).eq(callees(target)),
             leeway,
             may_forward_atomics: !leeway.strict && harmless::may_forward_atomics(subjects),
             keeps_order: harmless::keeps_order(subjects),
-            excuse: harmless::excuse(subjects).filter(|_| !leeway.strict),
+            lost_callees: lost.into_iter().flatten().map(str::to_owned).collect(),
+            separates_uses: false,
             choices: Vec::new(),
         }
     }

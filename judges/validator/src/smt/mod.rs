@@ -3,6 +3,7 @@
 mod assignment;
 mod circuit;
 mod linear;
+mod members;
 mod simplify;
 mod solver;
 mod term;
@@ -13,4 +14,4 @@ pub use assignment::Assignment;
 pub use circuit::Circuit;
 pub use linear::Linear;
 pub use solver::{Answer, SolverError, solve};
-pub use term::{FALSE, Kind, TRUE, Term, mask};
+pub use term::{FALSE, Kind, Origins, TRUE, Term, mask};

@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 use seqopt_cleanup::children;
@@ -13,6 +12,10 @@ use seqopt_judges_ir::BinaryOp;
 
 use super::term::Kind;
 use super::{Assignment, FALSE, Term};
+use crate::limit::{Limit, OUT_OF_WORK};
+
+/// How much of Z3's own count of resources is one unit of work.
+const RESOURCES_PER_UNIT: u64 = 500;
 
 pub enum Answer {
     Satisfiable(Assignment),
@@ -27,13 +30,13 @@ pub enum Answer {
 #[error(transparent)]
 pub struct SolverError(io::Error);
 
-pub fn solve(program: &Path, formula: Term, deadline: Instant) -> Result<Answer, SolverError> {
+pub fn solve(program: &Path, formula: Term, limit: Limit) -> Result<Answer, SolverError> {
     if formula == FALSE {
         return Ok(Answer::Unsatisfiable);
     }
     let terms = formula.cone(|_| false);
     let unknowns: Vec<Term> = terms.iter().copied().filter(|term| matches!(term.kind(), Kind::Unknown(_))).collect();
-    let Some(output) = run(program, &terms, &unknowns, deadline).map_err(SolverError)? else {
+    let Some(output) = run(program, &terms, &unknowns, limit).map_err(SolverError)? else {
         return Ok(Answer::TimedOut);
     };
     let (first_line, rest) = output.split_once('\n').unwrap_or((&output, ""));
@@ -48,23 +51,26 @@ pub fn solve(program: &Path, formula: Term, deadline: Instant) -> Result<Answer,
                 Answer::Failed("the solver's model does not satisfy the query".to_owned())
             }
         }
+        answer if limit.work.is_some() && (answer == "unknown" || answer.contains("resource limit")) => {
+            Answer::Failed(OUT_OF_WORK.to_owned())
+        }
         "" => Answer::Failed("the solver ended without an answer".to_owned()),
         other => Answer::Failed(format!("the solver answered {other:?}")),
     })
 }
 
 /// What the solver printed, or None if time ran out.
-fn run(program: &Path, terms: &[Term], unknowns: &[Term], deadline: Instant) -> io::Result<Option<String>> {
+fn run(program: &Path, terms: &[Term], unknowns: &[Term], limit: Limit) -> io::Result<Option<String>> {
     let folder = Folder::new()?;
     let blame_folder = |error| temporary::blame(folder.path(), error);
     let (query, reply) = (folder.path().join("query.smt2"), folder.path().join("reply"));
     File::create(&query)
-        .and_then(|file| write_query(&mut BufWriter::new(file), terms, unknowns))
+        .and_then(|file| write_query(&mut BufWriter::new(file), terms, unknowns, limit.work))
         .map_err(blame_folder)?;
     let mut command = Command::new(program);
     command.arg(query).stdin(Stdio::null()).stdout(File::create(&reply).map_err(blame_folder)?).stderr(Stdio::null());
     let cannot_run = |error| io::Error::other(format!("{}: cannot run the solver: {error}", program.display()));
-    if children::run_until(&mut command, deadline).map_err(cannot_run)?.is_none() {
+    if children::run_until(&mut command, limit.deadline).map_err(cannot_run)?.is_none() {
         return Ok(None);
     }
     let reply = fs::read(reply).map_err(blame_folder)?;
@@ -75,7 +81,10 @@ fn run(program: &Path, terms: &[Term], unknowns: &[Term], deadline: Instant) -> 
 }
 
 /// The last of `terms` is the formula.
-fn write_query(out: &mut impl Write, terms: &[Term], unknowns: &[Term]) -> io::Result<()> {
+fn write_query(out: &mut impl Write, terms: &[Term], unknowns: &[Term], work: Option<u64>) -> io::Result<()> {
+    if let Some(work) = work {
+        writeln!(out, "(set-option :rlimit {})", work.saturating_mul(RESOURCES_PER_UNIT).min(u32::MAX.into()))?;
+    }
     writeln!(out, "(set-option :produce-models true)\n(set-logic QF_UFBV)")?;
     let mut declared = FxHashSet::default();
     for unknown in unknowns {

@@ -45,12 +45,18 @@ pub struct KnownBits {
     pub ones: u128,
 }
 
+/// The groups of undefined values that a term depends on, one bit each. Groups may share a bit.
+pub type Origins = u128;
+
 #[derive(Default)]
 pub(super) struct Table {
-    nodes: Vec<(Node, KnownBits)>,
+    nodes: Vec<(Node, KnownBits, Origins)>,
     indices: FxHashMap<Node, Term>,
     unknowns: FxHashMap<(String, Vec<u32>, u32), u32>,
     pub joined: FxHashMap<(Term, Term), Term>,
+    /// The unknown functions that [`Term::member`] has made, and what [`Term::second_choice`] has found.
+    pub members: rustc_hash::FxHashSet<Kind>,
+    pub second_choices: FxHashMap<Term, Term>,
 }
 
 thread_local! {
@@ -98,7 +104,8 @@ impl Term {
             table.indices.get(&node).copied().unwrap_or_else(|| {
                 let term = Term(table.nodes.len() as u32);
                 table.indices.insert(node.clone(), term);
-                table.nodes.push((node, known));
+                let origins = node.operands.iter().fold(0, |all, operand| all | table.nodes[operand.index()].2);
+                table.nodes.push((node, known, origins));
                 term
             })
         })
@@ -114,6 +121,15 @@ impl Term {
 
     pub fn known(self) -> KnownBits {
         TABLE.with_borrow(|table| table.nodes[self.index()].1)
+    }
+
+    pub fn origins(self) -> Origins {
+        TABLE.with_borrow(|table| table.nodes[self.index()].2)
+    }
+
+    /// Only for a term that no other is built from yet.
+    pub(super) fn set_origins(self, origins: Origins) {
+        TABLE.with_borrow_mut(|table| table.nodes[self.index()].2 = origins);
     }
 
     pub fn kind(self) -> Kind {

@@ -136,3 +136,23 @@ proptest! {
         prop_assert_eq!(outcomes_of_gates(a.is(x) & b.is(y), claim), [Some(true), Some(false)]);
     }
 }
+
+proptest! {
+    #![proptest_config(Config { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn the_second_choice_is_the_same_computation_on_other_members(
+        [first, second, defined] in any::<[u8; 3]>(),
+        steps in prop::collection::vec((0..19u8, prop::array::uniform3(0..1000usize)), 1..30),
+    ) {
+        Term::forget_all();
+        let (member, other) = (Term::member("member", &[], 8, 0), Term::unknown("defined", &[], 8));
+        let values = [(member, first), (member.second_choice(), second), (other, defined)];
+        let mut assignment = Assignment::new(values.map(|(term, value)| (term, value.into())));
+        let mut pool = Pool { bytes: vec![(member, second), (other, defined)], truths: vec![(true.into(), true)] };
+        steps.into_iter().for_each(|(operation, picks)| pool.grow(operation, picks));
+        for (term, value) in pool.bytes {
+            prop_assert_eq!(assignment.value(term.second_choice()), u128::from(value));
+        }
+    }
+}

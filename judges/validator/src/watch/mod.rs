@@ -1,4 +1,4 @@
-//! Compiles as the compiler would, and validates each step of its optimiser on each function that has an atomic.
+//! Compiles as the compiler would, and validates each step of its optimiser on each function that synchronises.
 //!
 //! The steps are those of the real run: a plugin, `recorder.cpp`, keeps each function before and after each pass.
 
@@ -63,6 +63,7 @@ impl Watch {
     /// Runs `command`, the compiler first.
     pub fn run(&self, command: &[OsString], host: &Host) -> Result<(ExitStatus, Summary)> {
         let Recording { status, steps } = Recording::of(command, host.scratch)?;
+        let Some(steps) = steps else { return Ok((status, Summary::default())) };
         // It draws only on a terminal.
         let progress = ProgressBar::new(steps.len() as u64)
             .with_style(ProgressStyle::with_template("{elapsed} {wide_bar} {pos}/{len} steps")?)

@@ -1,14 +1,15 @@
-// A pass plugin that changes nothing. It records each step of the pipeline that changes a function with an atomic.
+// A pass plugin that changes nothing. It records each step of the pipeline that changes a function which synchronises.
 //
 // For such a step it keeps the function before and after, each as a small module of its own, in the folder that
 // SEQOPT_WATCH_FOLDER names. Then it adds to the file PID.steps there a record of five fields, each ended by a zero byte:
-// the source file, the pass, the function, and the two modules' names. A step across functions has no modules.
+// the source file, the pass, the function, and the two modules' names. Of the steps across functions, only inlining has modules.
 
 #include <llvm/ADT/Any.h>
 #include <llvm/Analysis/LazyCallGraph.h>
 #include <llvm/Analysis/LoopInfo.h>
 #include <llvm/Bitcode/BitcodeWriter.h>
 #include <llvm/IR/DebugInfo.h>
+#include <llvm/IR/InlineAsm.h>
 #include <llvm/IR/InstIterator.h>
 #include <llvm/IR/IntrinsicInst.h>
 #include <llvm/IR/Module.h>
@@ -29,9 +30,54 @@ constexpr unsigned largestCallee = 60;
 constexpr unsigned mostCallees = 8;
 constexpr uint64_t largestConstant = 4096;
 
-bool hasAtomic(const Function &function) {
-  return any_of(instructions(function), [](const Instruction &inst) { return inst.isAtomic(); });
+// An inliner takes larger callees, and then those that they call.
+constexpr unsigned largestInlined = 400;
+constexpr unsigned mostInlined = 24;
+
+bool synchronisesItself(const Instruction &inst) {
+  auto *call = dyn_cast<CallBase>(&inst);
+  if (!call) return inst.isAtomic();
+  if (auto *assembly = dyn_cast<InlineAsm>(call->getCalledOperand()))
+    return StringRef(assembly->getConstraintString()).contains("~{memory}");
+  StringRef name = call->getCalledOperand()->getName();
+  return any_of(ArrayRef<StringRef>{"__atomic_", "__sync_", "pthread_mutex_", "pthread_rwlock_", "pthread_spin_", "pthread_cond_", "mtx_", "cnd_", "sem_"},
+                [&](StringRef prefix) { return name.starts_with(prefix); });
 }
+
+SmallVector<const Function *> definedCallees(const Function &function) {
+  SmallVector<const Function *> callees;
+  for (const Instruction &inst : instructions(function))
+    if (auto *call = dyn_cast<CallBase>(&inst))
+      if (const Function *callee = call->getCalledFunction(); callee && !callee->isDeclaration()) callees.push_back(callee);
+  return callees;
+}
+
+// Which functions synchronise, in their own code or in a callee's. What is found of a callee is kept, by its name.
+class Synchronisers {
+  StringMap<bool> known;
+
+  bool reaches(const Function &start) {
+    if (auto found = known.find(start.getName()); found != known.end()) return found->second;
+    SetVector<const Function *> reached;
+    reached.insert(&start);
+    for (size_t index = 0; index < reached.size(); index++) {
+      auto found = known.find(reached[index]->getName());
+      if (found != known.end() ? found->second : any_of(instructions(*reached[index]), synchronisesItself)) return known[start.getName()] = true;
+      if (found == known.end()) reached.insert_range(definedCallees(*reached[index]));
+    }
+    for (const Function *function : reached) known[function->getName()] = false;
+    return false;
+  }
+
+public:
+  bool contains(const Function &function) {
+    return any_of(instructions(function), synchronisesItself) ||
+           any_of(definedCallees(function), [&](const Function *callee) { return reaches(*callee); });
+  }
+};
+
+// Which callees of a function are kept with it.
+enum class Callees { Small, Inlinable, None };
 
 // All that a pass can change in a function. It is built from addresses, so it means something only within one run.
 uint64_t fingerprint(const Function &function) {
@@ -146,18 +192,21 @@ class Extractor final : ValueMaterializer {
   }
 
 public:
-  explicit Extractor(const Function &function) : copy("", function.getContext()) {
+  Extractor(const Function &function, Callees kept) : copy("", function.getContext()) {
     const Module &module = *function.getParent();
     copy.setDataLayout(module.getDataLayout());
     copy.setTargetTriple(module.getTargetTriple());
     define(function);
     SetVector<const Function *> callees;
-    for (const Instruction &inst : instructions(function))
-      if (auto *call = dyn_cast<CallBase>(&inst))
-        if (const Function *callee = call->getCalledFunction(); callee && callee != &function && callee->hasExactDefinition())
-          if (!callee->isInterposable() && callees.size() < mostCallees && callee->getInstructionCount() <= largestCallee)
-            callees.insert(callee);
-    for (const Function *callee : callees) define(*callee);
+    callees.insert(&function);
+    bool inlines = kept == Callees::Inlinable;
+    for (size_t index = 0; kept != Callees::None && index < (inlines ? callees.size() : 1); index++)
+      for (const Function *callee : definedCallees(*callees[index]))
+        // The language lets any copy of an inline function stand for the others.
+        if ((inlines || callee->hasExactDefinition()) && !callee->isInterposable() && callees.size() <= (inlines ? mostInlined : mostCallees) &&
+            callee->getInstructionCount() <= (inlines ? largestInlined : largestCallee))
+          callees.insert(callee);
+    for (const Function *callee : drop_begin(callees)) define(*callee);
     for (size_t index = 0; index < constants.size() && index < 256; index++) {
       const GlobalVariable *constant = constants[index];
       auto *initializer = cast<Constant>(mapped(constant->getInitializer()));
@@ -184,10 +233,11 @@ class Recorder {
   std::string stem;
   unsigned count = 0;
   StringMap<Snapshot> snapshots;
-  // For each pass that is running, the functions with atomics that it may change.
+  Synchronisers synchronisers;
+  // For each pass that is running, the functions that synchronise and that it may change.
   struct Running {
     const Module *module;
-    bool isWithinFunction;
+    bool isWithinFunction, inlines;
     std::vector<std::string> functions;
   };
   std::vector<Running> running;
@@ -203,14 +253,17 @@ class Recorder {
     report_fatal_error(Twine("seqopt watch: cannot write ") + path + ": " + error.message(), false);
   }
 
-  std::string keep(const Function &function) {
+  std::string keep(const Function &function, Callees kept) {
     std::string name = stem + "-" + std::to_string(count++) + ".bc";
-    append(name, [&](raw_ostream &out) { Extractor(function).write(out); });
+    append(name, [&](raw_ostream &out) { Extractor(function, kept).write(out); });
     return name;
   }
 
 public:
-  explicit Recorder(StringRef folder) : stem((folder + "/" + Twine(getpid()) + "-" + Twine(instances++)).str()) {}
+  explicit Recorder(StringRef folder) : stem((folder + "/" + Twine(getpid()) + "-" + Twine(instances++)).str()) {
+    // Even an empty log shows that the optimiser has run.
+    append(stem + ".steps", [](raw_ostream &) {});
+  }
   static inline unsigned instances = 0;
 
   void before(StringRef pass, const Any &unit) {
@@ -220,15 +273,17 @@ public:
     if (auto *function = any_cast<const Function *>(&unit)) functions = {*function};
     if (auto *loop = any_cast<const Loop *>(&unit)) functions = {(*loop)->getHeader()->getParent()};
     now.isWithinFunction = !functions.empty();
+    now.inlines = pass == "InlinerPass" || pass == "AlwaysInlinerPass";
     if (auto *module = any_cast<const Module *>(&unit))
       for (const Function &function : **module) functions.push_back(&function);
     if (auto *cycle = any_cast<const LazyCallGraph::SCC *>(&unit))
       for (LazyCallGraph::Node &node : **cycle) functions.push_back(&node.getFunction());
     for (const Function *function : functions) {
-      if (!function->hasName() || !hasAtomic(*function)) continue;
+      if (!function->hasName() || !synchronisers.contains(*function)) continue;
       Snapshot &snapshot = snapshots[function->getName()];
       if (uint64_t print = fingerprint(*function); print != snapshot.fingerprint || !now.isWithinFunction) snapshot = {print, ""};
-      if (now.isWithinFunction && snapshot.name.empty()) snapshot.name = keep(*function);
+      if (now.isWithinFunction && snapshot.name.empty()) snapshot.name = keep(*function, Callees::Small);
+      if (now.inlines && !definedCallees(*function).empty()) snapshot.name = keep(*function, Callees::Inlinable);
       now.module = function->getParent();
       now.functions.push_back(function->getName().str());
     }
@@ -242,11 +297,14 @@ public:
       const Function *function = done.module->getFunction(name);
       Snapshot &snapshot = snapshots[name];
       uint64_t print = function && !function->isDeclaration() ? fingerprint(*function) : snapshot.fingerprint;
-      if (print == snapshot.fingerprint) continue;
-      std::string old = done.isWithinFunction ? snapshot.name : "";
-      snapshot = {print, old.empty() ? "" : keep(*function)};
+      bool isChanged = print != snapshot.fingerprint;
+      std::string old = done.isWithinFunction || done.inlines ? snapshot.name : "";
+      std::string now = isChanged && !old.empty() ? keep(*function, done.inlines ? Callees::None : Callees::Small) : "";
+      // What is kept round an inliner has other callees than the next step needs.
+      if (isChanged || done.inlines) snapshot = {print, done.inlines ? "" : now};
+      if (!isChanged) continue;
       append(stem + ".steps", [&](raw_ostream &out) {
-        for (StringRef field : {StringRef(done.module->getSourceFileName()), pass, StringRef(name), StringRef(old), StringRef(snapshot.name)})
+        for (StringRef field : {StringRef(done.module->getSourceFileName()), pass, StringRef(name), StringRef(old), StringRef(now)})
           out << field.take_until([](char c) { return c == 0; }) << '\0';
       });
     }

@@ -19,13 +19,14 @@ pub struct PassStep {
     pub source: String,
     pub pass: String,
     pub function: String,
-    /// Before and after. A step across functions has none.
+    /// Before and after. Of the steps across functions, only inlining has them.
     pub modules: Option<[PathBuf; 2]>,
 }
 
 pub struct Recording {
     pub status: ExitStatus,
-    pub steps: Vec<PassStep>,
+    /// None if no optimiser has run, as in a link.
+    pub steps: Option<Vec<PassStep>>,
 }
 
 impl Recording {
@@ -75,12 +76,12 @@ impl Recording {
     }
 }
 
-fn steps(folder: &Path) -> io::Result<Vec<PassStep>> {
+fn steps(folder: &Path) -> io::Result<Option<Vec<PassStep>>> {
     let mut logs = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     logs.retain(|path| path.extension() == Some("steps".as_ref()));
     logs.sort();
     let mut steps = Vec::new();
-    for log in logs {
+    for log in &logs {
         let bytes = fs::read(log)?;
         let fields: Vec<&[u8]> =
             bytes.split_inclusive(|&byte| byte == 0).filter_map(|field| field.strip_suffix(&[0])).collect();
@@ -91,5 +92,5 @@ fn steps(folder: &Path) -> io::Result<Vec<PassStep>> {
             steps.push(PassStep { source, pass, function, modules });
         }
     }
-    Ok(steps)
+    Ok((!logs.is_empty()).then_some(steps))
 }

@@ -40,11 +40,13 @@ pub struct Summary {
     passes: BTreeMap<String, Counts>,
     invalid: Vec<Finding>,
     undecided: Vec<Finding>,
+    #[serde(skip)]
+    has_optimised: bool,
 }
 
 impl Summary {
     pub(super) fn new<'a>(outcomes: impl Iterator<Item = (&'a str, StepVerdict)>) -> Self {
-        let mut summary = Self::default();
+        let mut summary = Self { has_optimised: true, ..Self::default() };
         for (pass, outcome) in outcomes.filter(|(_, outcome)| !matches!(outcome, StepVerdict::Unchanged)) {
             let is_invalid =
                 matches!(&outcome, StepVerdict::Found(finding) if finding.function.verdict == Grade::Invalid);
@@ -67,7 +69,12 @@ impl Summary {
         !self.invalid.is_empty()
     }
 
-    /// Whether no step changed a function with an atomic, as in a link.
+    /// Whether the optimiser has run, and no step of it got a verdict.
+    pub fn judged_nothing(&self) -> bool {
+        self.has_optimised && self.total.valid + self.total.invalid + self.total.undecided == 0
+    }
+
+    /// Whether no step changed a function that synchronises, as in a link.
     pub fn is_empty(&self) -> bool {
         self.passes.is_empty()
     }

@@ -117,8 +117,10 @@ impl<'a> Prover<'a> {
         let cells = same_cell(&self.state, first, holder)
             .zip(same_cell(first, first, holder))
             .filter(|_| guess == Guess::Fixed);
-        let kept =
-            cells.map_or(TRUE, |(new, old)| (!old.racy | new.racy) & (new.piece.grain == old.piece.grain).into());
+        let kept = cells.map_or(TRUE, |(new, old)| {
+            (!old.racy | new.racy)
+                & (new.piece.grain == old.piece.grain && new.suits_atomic_load() >= old.atomic).into()
+        });
         // That a value changes after all is far more likely than that only the path's facts keep it.
         let is_likely = self.thorough || (holder.side() == TARGET && guess != Guess::Fixed && effort > Effort::Some);
         let values = values.filter(|(real, assumed)| {

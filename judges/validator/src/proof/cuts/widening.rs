@@ -74,9 +74,10 @@ impl<'a> Prover<'a> {
     /// Whether the invariant may take `assumed` for what a holder really has.
     pub(super) fn stands_for(&mut self, holder: Holder, assumed: Scalar, real: Scalar, effort: Effort) -> bool {
         let (new, old) = if holder.side() == SOURCE { (assumed, real) } else { (real, assumed) };
-        // Both sides read a cell, so there only poison may be added.
+        // Both sides read a cell, so there only poison may be added. The source must not gain undefined bits either.
         !(matches!(holder, Holder::Cell(..)) && real != assumed && is_arbitrary(real) != FALSE)
             && self.refines(new, old, effort)
+            && (holder.side() == TARGET || self.logic.proves(real.undefined() | !assumed.undef, effort))
     }
 
     /// The definitions that fit a holder which varies. `varying` lists the source's that do.
@@ -210,6 +211,9 @@ impl<'a> Prover<'a> {
     fn widen_value(&mut self, holder: Holder, old: Scalar, hopes: &mut Hopes) -> Term {
         let width = old.bits.width();
         let mut new = Scalar { poison: self.fresh(0), object: old.object, ..Scalar::defined(self.fresh(width)) };
+        if !hopes.assume(holder, Guess::NoUndef, self.logic.is_plain(!old.undef)) {
+            (new.bits, new.undef) = (self.fresh_member(width), self.fresh(0));
+        }
         let is_from_integer = old.object == guessed_object(old.bits) && old.object.value().is_none();
         if hopes.assume(holder, Guess::FromInteger, is_from_integer) {
             new.object = guessed_object(new.bits);
@@ -217,9 +221,7 @@ impl<'a> Prover<'a> {
             self.escape(old);
             new.object = self.fresh(OBJECT_BITS);
         }
-        if !hopes.assume(holder, Guess::NoUndef, self.logic.is_plain(!old.undef)) {
-            new.undef = self.fresh(0);
-        }
+
         let narrow = [1, width / 2, width.saturating_sub(8), width - 1].into_iter().filter(|&it| it > 0 && it < width);
         let aligned = [1, 3].into_iter().filter(|&bits| bits < width).map(Guess::Aligned);
         let mut facts = TRUE;
@@ -250,6 +252,8 @@ impl<'a> Prover<'a> {
         cell.piece.writer = writer;
         cell.maybe_hit = !safe && (fixed || !cell.crossed.is_empty() || is_defined);
         cell.released = fixed && !is_held;
+        cell.ignores_race |= !fixed && !is_held;
+        cell.atomic &= fixed;
         cell.racy = if fixed || is_held { old.racy } else { racy };
         if !fixed && cell.piece.grain == Grain::Whole && !hopes.assume(holder, Guess::Whole, true) {
             cell.piece.grain = Grain::Partial;

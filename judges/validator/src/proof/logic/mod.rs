@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::query::Effort;
 pub use self::sweep::Sweeper;
+use crate::limit::Limit;
 use crate::smt::{FALSE, Kind, TRUE, Term};
 
 /// How many terms `glance` may look at.
@@ -32,7 +33,7 @@ pub struct Logic {
     pub path: Path,
     truth: FxHashMap<Term, bool>,
     index: query::Index,
-    pub deadline: std::time::Instant,
+    pub limit: Limit,
     /// How often the solver may still be asked.
     pub rounds_left: u32,
 }
@@ -43,10 +44,10 @@ fn split(fact: Term) -> (Term, bool) {
 }
 
 impl Logic {
-    pub fn new(deadline: std::time::Instant) -> Self {
+    pub fn new(limit: Limit) -> Self {
         let links = vec![Link { parent: Path::default(), depth: 0, fact: TRUE, decides: false }];
         let (children, path, truth, index) = Default::default();
-        Self { links, children, path, truth, index, deadline, rounds_left: u32::MAX }
+        Self { links, children, path, truth, index, limit, rounds_left: u32::MAX }
     }
 
     fn link(&self, path: Path) -> Link {

@@ -24,6 +24,9 @@ pub enum Effort {
 /// The gates and the conflicts that each round may use. The first reads only connectives.
 const ROUNDS: [(u32, u32); 5] = [(500, 100), (300, 100), (1200, 200), (6000, 2000), (30_000, 6000)];
 
+/// The units of work that each round counts as.
+const WORK: [u64; 5] = [1, 1, 3, 20, 120];
+
 /// How many facts one term may bring in, and how many of the latest branches a hard question starts from.
 const FACTS_PER_TERM: usize = 12;
 const DECISIONS: usize = 6;
@@ -96,7 +99,7 @@ impl Logic {
         let key = (self.path, goal);
         let (mut proved, mut round) = self.index.answers.get(&key).copied().unwrap_or_default();
         round = round.max((goal != FALSE && !is_connective(split(goal).0)).into());
-        while !proved && round < effort as usize && self.rounds_left > 0 && std::time::Instant::now() < self.deadline {
+        while !proved && round < effort as usize && self.rounds_left > 0 && self.limit.spend(WORK[round]).is_ok() {
             self.rounds_left -= 1;
             let part = self.part(goal, round);
             let mut circuit = Circuit::new(ROUNDS[round].1);

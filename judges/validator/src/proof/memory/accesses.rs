@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use seqopt_judges_ir::*;
 
-use crate::analysis::orders_earlier_writes;
 use crate::attributes::CallAttributes;
 use crate::layout::Lane;
 use crate::proof::contents::{ByteRange, Cell, Grain, Pending, Piece};
@@ -12,8 +11,7 @@ use crate::proof::logic::Effort;
 use crate::proof::objects::{Class, Object};
 use crate::proof::state::Witness;
 use crate::proof::state::{Obligation, Right};
-use crate::proof::terms::ObjectId;
-use crate::proof::terms::undef;
+use crate::proof::terms::{ObjectId, undef, varies};
 use crate::proof::{Prover, Proving};
 use crate::proof::{SOURCE, TARGET};
 use crate::smt::{FALSE, Linear, TRUE, Term};
@@ -42,9 +40,9 @@ impl<'a> Prover<'a> {
         right: Right,
     ) -> Proving {
         let place = ByteRange::new(pointer, size);
-        self.needs(side, !pointer.undefined() & pointer.bits.is_aligned(align))?;
+        self.needs(side, !pointer.poison & pointer.bits.is_aligned(align))?;
         if side == TARGET {
-            self.oblige(Obligation::Access(place, right));
+            self.oblige(Obligation::Access(place, right, pointer.undef));
             return Ok(());
         }
         let fact = self.validity(place, right);
@@ -52,7 +50,7 @@ impl<'a> Prover<'a> {
             (Witness { place, fact, epoch: self.state.epoch, right }, self.is_inside(place.object, pointer.bits));
         let known = self.witnesses.entry(place.base).or_default();
         known.extend((!known.iter().rev().take(64).any(|it| *it == witness)).then_some(witness));
-        self.assume(fact & inside & !pointer.bits.is(0))?;
+        self.assume(fact & inside & !pointer.undef & !pointer.bits.is(0))?;
         self.discharge_obligations(Effort::Glance);
         Ok(())
     }
@@ -85,7 +83,8 @@ impl<'a> Prover<'a> {
             if self.counts() && !self.is_discharged(obligation, Effort::Full) {
                 let fault = match obligation {
                     Obligation::Holds(_) => "have undefined behaviour",
-                    Obligation::Access(_, Right::Write) => "write where the source does not",
+                    Obligation::Defined { .. } => "need bits that are undefined",
+                    Obligation::Access(_, Right::Write, _) => "write where the source does not",
                     Obligation::Access(..) => "read memory that is not valid",
                 };
                 self.fail(|this| format!("the target's `{}` may {fault}", this.text(TARGET, inst)))?;
@@ -95,10 +94,13 @@ impl<'a> Prover<'a> {
     }
 
     fn is_discharged(&mut self, obligation: Obligation, effort: Effort) -> bool {
-        let (place, right) = match obligation {
+        let (place, right, undef) = match obligation {
             Obligation::Holds(condition) => return self.logic.proves(condition, effort),
-            Obligation::Access(place, Right::Read) if self.may_read(place.object) => (place, Right::Dereference),
-            Obligation::Access(place, right) => (place, right),
+            Obligation::Defined { bits, undef } => return self.logic.proves(!(undef & varies(bits)), effort),
+            Obligation::Access(place, Right::Read, undef) if self.may_read(place.object) => {
+                (place, Right::Dereference, undef)
+            }
+            Obligation::Access(place, right, undef) => (place, right, undef),
         };
         let mut gaps = vec![place];
         let witnesses = self.witnesses.get(&place.base).into_iter().flatten().rev();
@@ -117,7 +119,8 @@ impl<'a> Prover<'a> {
             }
         }
         let accessed = if effort > Effort::Glance { self.has_right(place, right) } else { FALSE };
-        let goal = self.is_free_to_access(place, right) | accessed;
+        // The source's own access has shown its address to be defined, but nothing else does.
+        let goal = (self.is_free_to_access(place, right) | accessed) & !undef;
         (goal != FALSE && self.logic.proves(goal, effort))
             || (effort == Effort::Full && self.is_accessed_as_spelt_otherwise(place, right))
     }
@@ -165,7 +168,7 @@ impl<'a> Prover<'a> {
         // A slot may yet be published by a relaxed write, which orders only the writes before an earlier release.
         let may_be_fenced = right == Right::Write
             && self.state.epoch.value().is_none()
-            && self.code[SOURCE].subject.ops().any(orders_earlier_writes);
+            && self.code[SOURCE].version.may_order_earlier_writes();
         let within = |id: ObjectId| {
             let (object, unshared) = (self.objects[id], !self.state.escaped.contains(&id));
             let is_writable = match (object.class, object.parameter.map(|index| subject.parameter(index))) {

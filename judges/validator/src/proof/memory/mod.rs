@@ -1,6 +1,6 @@
 //! Memory. The two functions share one, apart from the writes that one has made and the other has not matched.
 //!
-//! A cell is what is known of some shared bytes. Without permission a load gives poison, so:
+//! A cell is what is known of some shared bytes. A byte without permission is undefined, so:
 //!
 //! | Cell | After a release | After an acquire | After a write that may overlap |
 //! | --- | --- | --- | --- |

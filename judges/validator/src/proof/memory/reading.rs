@@ -192,11 +192,7 @@ impl<'a> Prover<'a> {
                 pieces.extend(shared.into_iter().map(|piece| Piece { value: piece.value.poison_if(hazard), ..piece }));
             } else {
                 hits.iter().for_each(|write| self.escape(write.piece.value));
-                let may_be_undef = Term::any(hits.iter().map(|it| it.piece.value.undef));
-                for mut piece in self.unknown_pieces(gap, grain) {
-                    piece.value.undef = may_be_undef & self.fresh(0);
-                    pieces.push(piece);
-                }
+                pieces.extend(self.unknown_pieces(gap, grain));
             }
         }
         pieces.sort_by_key(|piece| piece.place.offset);
@@ -264,7 +260,7 @@ impl<'a> Prover<'a> {
                 continue;
             }
             if std::mem::take(&mut cell.released) {
-                cell.racy |= self.fresh(0);
+                (cell.racy, cell.ignores_race) = (cell.racy | self.fresh(0), true);
             }
             if cell.piece.grain != Grain::Repeated && std::mem::take(&mut cell.maybe_hit) {
                 cell.piece.value.poison |= self.fresh(0);
@@ -274,20 +270,25 @@ impl<'a> Prover<'a> {
                 old = Some(cell).filter(|cell| self.thorough && side == TARGET && cell.piece.place == place);
                 continue;
             }
+            if cell.ignores_race && cell.racy != FALSE {
+                self.meet_race(side, inst, place, &mut cell);
+            }
             gaps = gaps.into_iter().flat_map(|gap| gap.without(cell.piece.place)).collect();
             cell.used[side] = true;
             self.state.cells.push(cell);
         }
-        // A load that sinks below an acquire gets the earlier value, unless that was racy. Only the target is told so:
-        // LLVM lets a race spoil single bytes, so the source's later load may know more than its earlier one.
+        // A load that sinks below an acquire gets a member of the earlier value. Only the target is told so: the source's
+        // later load may be defined where its earlier one was not.
         if let Some(old) = old.filter(|_| place.size <= grain) {
+            let known = self.view(&Cell { ignores_race: false, ..old.clone() }, place, claims).spelt_out();
             let new = self.unknown_pieces(place, grain)[0];
-            let known = self.view(&Cell { racy: FALSE, ..old.clone() }, place, claims).spelt_out();
-            return vec![Piece { value: Scalar::pick(old.racy, new.value, known.value), ..new }];
+            let is_new = old.racy & old.ignores_race.into();
+            return vec![Piece { value: Scalar::pick(is_new, new.value, known.value), ..new }];
         }
-        for piece in gaps.into_iter().flat_map(|gap| self.unknown_pieces(gap, grain)).collect::<Vec<_>>() {
+        for mut piece in gaps.into_iter().flat_map(|gap| self.unknown_pieces(gap, grain)).collect::<Vec<_>>() {
             let racy = if self.is_private(place.object) { FALSE } else { self.fresh(0) };
-            self.remember(piece, racy, [side == 0, side == 1], (side, inst));
+            piece.value.undef |= racy;
+            self.remember(piece, racy, [side == SOURCE, side == TARGET], (side, inst)).ignores_race = false;
         }
         let cells: Vec<Cell> =
             self.state.cells.iter().filter(|cell| cell.piece.place.overlap(place).is_some()).cloned().collect();
@@ -298,16 +299,54 @@ impl<'a> Prover<'a> {
         views
     }
 
-    pub(in crate::proof) fn remember(&mut self, piece: Piece, racy: Term, used: [bool; 2], author: (usize, InstId)) {
-        let cell =
-            Cell { piece, racy, released: false, stale: false, crossed: Vec::new(), maybe_hit: false, used, author };
-        self.state.cells.push(cell);
+    /// A load reads a cell whose bytes may have become racy. The source keeps the old bits, as forwarding does, unless
+    /// an earlier pass has seen the target read them again.
+    fn meet_race(&mut self, side: usize, inst: InstId, place: ByteRange, cell: &mut Cell) {
+        if side == SOURCE && !self.choices.reading_anew.contains(&inst) {
+            return self.choices.kept_old_bits.push((cell.racy, inst));
+        }
+        self.note_read_anew(cell.racy);
+        // One byte cannot stand for a fill that races in part, so only the bytes read are kept.
+        if let Some(part) = cell.piece.place.overlap(place).filter(|_| cell.piece.grain == Grain::Repeated) {
+            let part = part.part(0, part.size.min(16));
+            (cell.racy, cell.piece) = (cell.piece.on_part(cell.racy, part), self.sliced(cell.piece, part).spelt_out());
+        }
+        let value = &mut cell.piece.value;
+        value.bits = cell.racy.pick(self.fresh_member(value.bits.width()), value.bits);
+        value.undef |= cell.racy;
+        (cell.ignores_race, cell.atomic) = (false, false);
+    }
+
+    pub(in crate::proof) fn remember(
+        &mut self,
+        piece: Piece,
+        racy: Term,
+        used: [bool; 2],
+        author: (usize, InstId),
+    ) -> &mut Cell {
+        let (released, atomic, stale, crossed, maybe_hit) = Default::default();
+        let ignores_race = racy != FALSE;
+        self.state.cells.push_mut(Cell {
+            piece,
+            racy,
+            released,
+            ignores_race,
+            atomic,
+            stale,
+            crossed,
+            maybe_hit,
+            used,
+            author,
+        })
     }
 
     /// What a load with these claims gives for a part of a cell.
     pub(super) fn view(&mut self, cell: &Cell, part: ByteRange, claims: ClaimsId) -> Piece {
         let mut piece = self.sliced(cell.piece, part);
-        let mut lost = cell.piece.on_part(cell.racy | self.claim_table.spoils(claims, piece.writer), part);
+        let mut lost = cell.piece.on_part(self.claim_table.spoils(claims, piece.writer), part);
+        if cell.ignores_race {
+            piece.value.undef |= cell.piece.on_part(cell.racy, part);
+        }
         // One byte stands for all of a fill, so it cannot say which of them a write may have hit.
         if cell.maybe_hit {
             lost |= Term::unknown("hit", &[part.address(), Term::constant(part.size, 64), self.state.contents], 0);

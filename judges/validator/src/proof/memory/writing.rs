@@ -7,6 +7,7 @@ use crate::proof::logic::Effort;
 use crate::proof::terms::is_arbitrary;
 use crate::proof::{SOURCE, TARGET};
 use crate::smt::{FALSE, TRUE};
+use crate::verdict::Assumption;
 
 /// A cell that has crossed more kinds of write than this is forgotten.
 const MAX_CROSSED: usize = 48;
@@ -152,6 +153,7 @@ impl Prover<'_> {
         let usable = |cell: &&Cell| is_exact(cell) && cell.piece.place.overlap(place).is_some();
         let cells: Vec<_> = self.state.cells.iter().filter(usable).cloned().collect();
         let covered: u64 = cells.iter().filter_map(|cell| cell.piece.place.overlap(place)).map(|part| part.size).sum();
+        let mut is_spread = false;
         let silent = covered == place.size
             && cells.iter().all(|cell| {
                 let Some(part) =
@@ -162,10 +164,15 @@ impl Prover<'_> {
                 let (held, written) = (self.sliced(cell.piece, part), self.sliced(write.piece, part));
                 // LLVM lets a value be loaded from private memory and stored back, though that spreads any poison.
                 let spreads = side == TARGET && held.grain == Grain::Partial && self.is_private(place.object);
+                is_spread |= spreads && part.size > 1;
                 let held = if spreads { Piece { grain: Grain::Whole, ..held } } else { held };
                 let (new, old) = if side == SOURCE { (held, written) } else { (written, held) };
                 self.piece_refines(new, old, effort)
             });
+        let keeps_type = |cell: &Cell| self.claim_table.writers.get(&cell.piece.writer) == Some(&write.claims);
+        let is_retyped = self.claim_table.claims(write.claims).tag.is_some() && !cells.iter().all(keeps_type);
+        self.assumptions.extend((silent && is_retyped).then_some(Assumption::IdleStoreKeepsType));
+        self.assumptions.extend((silent && is_spread).then_some(Assumption::PoisonFillsValue));
         for cell in self.state.cells.iter_mut().filter(|cell| silent && side == SOURCE && cell.piece.place == place) {
             (cell.racy, cell.released, cell.stale) = (FALSE, false, false);
             // The source's store has spread any poison over all the bytes, so the target's may.

@@ -71,16 +71,20 @@ impl Machine<'_, '_> {
     /// An instruction that only computes.
     pub(super) fn arithmetic(&mut self, op: &Op) -> Modelled<Lanes> {
         let layout = self.result_layout()?;
-        let operands = op.operands().into_iter().map(|value| self.lanes(value)).collect::<Modelled<Vec<Lanes>>>()?;
+        let mut operands =
+            op.operands().into_iter().map(|value| self.lanes(value)).collect::<Modelled<Vec<Lanes>>>()?;
         if let Some(operation) = Lanewise::of(op) {
             return Ok(self.each_lane(operation, &operands, layout));
-        } else if let Some(result) = rearranged(self.subject, self.inst, &operands) {
+        } else if let (Op::Cast { .. }, [lanes]) = (op, &mut operands[..]) {
+            *lanes = self.separated(lanes, &Vec::from_iter(0..lanes.len()));
+        }
+        if let Some(result) = rearranged(self.subject, self.inst, &operands) {
             return Ok(result);
         }
         let operands = operands.concat();
         if let Op::Gep { steps, flags, .. } = op
             && self.subject.module.types[self.subject.body[self.inst].ty].is_pointer()
-            && let Some(indices) = scaled_indices(steps, &operands)
+            && let Some(indices) = scaled_indices(steps, &self.separated(&operands, &Vec::from_iter(0..operands.len())))
         {
             let name = format!("{flags:?} {:?}", steps.iter().map(|step| step.stride).collect::<Vec<_>>());
             let exact = self.offset(operands[0], &indices, *flags);
@@ -105,6 +109,14 @@ impl Machine<'_, '_> {
     }
 
     fn lanewise(&mut self, operation: Lanewise, operands: &[Scalar], layout: &Layout) -> Scalar {
+        // Only one arm of a `select` is used, so only its condition needs a choice of its own.
+        let operands = &match *operands {
+            [condition, a, b] => {
+                let condition = self.separated(&[a, condition], &[0, 1])[1];
+                vec![self.separated(&[b, condition], &[0, 1])[1], a, b]
+            }
+            _ => self.separated(operands, &[0, 1][..operands.len()]),
+        };
         let (a, b) = (operands[0], operands[operands.len() - 1]);
         let mut exact = operation.apply(operands, layout.lanes[0].bits);
         match operation {
@@ -131,7 +143,10 @@ impl Machine<'_, '_> {
         let (unflagged, is_safe) = without_flags(operation, operands);
         let result =
             result.with_remnant(operands, |masks| certain_bits(unflagged, operands, masks, result.bits.width()));
-        Scalar { remnant: result.remnant.map(|it| Remnant { holds: it.holds & is_safe, ..it }), ..result }
+        let remnant = result.remnant.map(|it| Remnant { holds: it.holds & is_safe, ..it });
+        // A result that keeps none of the racy bits is defined.
+        let is_whole = remnant.map_or(FALSE, |it| it.holds & it.certain.is(-1));
+        Scalar { remnant, poison: result.poison & !is_whole, ..result }
     }
 
     /// Finishes an operation whose result is poison if any operand is. `exact` is its result on defined operands.
@@ -165,7 +180,8 @@ impl Machine<'_, '_> {
         may_be_undef: Term,
     ) -> Lanes {
         let keys = keys(operands);
-        let mut result = self.supplied(&format!("function {name}"), &keys, layout);
+        let supply = if name.starts_with('@') && !name.starts_with("@llvm.") { Self::received } else { Self::supplied };
+        let mut result = supply(self, &format!("function {name}"), &keys, layout);
         for (index, lane) in result.iter_mut().enumerate() {
             lane.undef = may_be_undef & Term::unknown(&format!("function {name} {index} undef"), &keys, 0);
         }
@@ -243,6 +259,7 @@ impl Machine<'_, '_> {
         if !self.world.proving() && !self.world.leeway.strict {
             return Ok(self.freeze_silently(&value, layout));
         }
+        let value: Lanes = value.into_iter().map(|lane| self.settled(lane)).collect();
         let own_choice = self.supplied("choice", &[step], layout);
         let mut choice = own_choice.clone();
         // Where the target has chosen, the oracle offers the source the same.

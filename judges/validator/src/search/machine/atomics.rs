@@ -8,7 +8,7 @@ use seqopt_judges_ir::*;
 use super::control::pick_lanes;
 use super::{Lanes, Machine, Modelled};
 use crate::layout::Layout;
-use crate::operations::modified;
+use crate::operations::{keys, modified};
 use crate::search::harmless;
 use crate::search::memory::{Change, Interference, Moment, Region};
 use crate::search::objects::is_local;
@@ -113,7 +113,7 @@ impl Machine<'_, '_> {
     }
 
     fn atomic_read(&mut self, access: &Access, at: &Footprint, layout: &Layout, size: u64) -> Lanes {
-        let answer = self.supplied("read", &[self.step()], layout);
+        let answer = self.received("read", &[self.step()], layout);
         answer.iter().zip(&layout.lanes).for_each(|(&value, lane)| self.doubt_stray(value, lane));
         if access.volatile && self.world.proving() {
             return answer;
@@ -154,7 +154,9 @@ impl Machine<'_, '_> {
             }
             Op::CmpXchg { expected, new, failure, weak, .. } => {
                 let (expected, new) = (self.scalar(expected)?, self.scalar(new)?);
-                self.undefined_if(expected.undefined() | old[0].undefined(), "it compares an undefined value");
+                // The comparison settles any undefined bits.
+                let (expected, old) = (self.settled(expected), [self.settled(old[0])]);
+                self.undefined_if(expected.poison | old[0].poison, "it compares poison");
                 self.doubt_if(expected.undefined() | old[0].undefined(), "a cmpxchg of an undefined value");
                 // The source's weak one may succeed wherever the target's strong one does.
                 let strong = |event: &Event| {
@@ -165,10 +167,12 @@ impl Machine<'_, '_> {
                     Term::any(self.target.iter().filter(|_| weak).flat_map(|run| run.events()).map(strong));
                 let spurious =
                     Term::from(weak) & !target_succeeds & Term::unknown("fails spuriously", &[self.step()], 0);
-                let succeeds = old[0].bits.equals(expected.bits) & !spurious;
+                let by_chance = Term::unknown("undef compares equal", &keys(&[old[0], expected]), 0);
+                let succeeds =
+                    (old[0].undef | expected.undef).pick(by_chance, old[0].bits.equals(expected.bits)) & !spurious;
                 let flag = Scalar::defined(succeeds.to_bit());
                 Effect {
-                    operands: vec![Scalar::defined(expected.bits), new, flag],
+                    operands: vec![Scalar { undef: expected.undef, ..Scalar::defined(expected.bits) }, new, flag],
                     result: vec![old[0], flag],
                     new: vec![new],
                     writes: succeeds,
@@ -224,7 +228,10 @@ impl Machine<'_, '_> {
         }
         self.state.written &= !demands.releases;
         self.emit(event, TRUE, result, before);
-        self.state.epoch = releases.pick(self.state.position, self.state.epoch);
+        // A counterexample frees only what a release has handed over.
+        let op = &self.subject.body[self.inst].op;
+        let frees = releases & (proving || op.access().is_some_and(|it| it.ordering.releases())).into();
+        self.state.epoch = frees.pick(self.state.position, self.state.epoch);
     }
 
     fn barrier(&mut self, action: Action, operands: Lanes, own: Option<Footprint>, before: Moment) {

@@ -6,38 +6,14 @@
 use seqopt_judges_ir::*;
 
 use super::{Lanes, Machine, Modelled};
-use crate::analysis::{Library, classify, is_trusted_allocation};
+use crate::analysis::{Library, classify, is_open_declaration, is_trusted_allocation};
 use crate::attributes::{CallAttributes, is_checked_or_idle};
 use crate::search::memory::{Interference, Region};
 use crate::search::objects::{Class, is_stack};
-use crate::search::trace::{Action, Demands};
+use crate::search::trace::{Action, Demands, LineEffect};
 use crate::smt::{FALSE, TRUE, Term};
 use crate::subject::Marker;
-use crate::value::no_object;
-
-/// Library functions whose meaning compilers know. Variants such as `sinhf` and `log1p` count too.
-const LIBRARY: &str = "abort abs access aligned_alloc atexit bcmp bcopy bzero calloc exit fclose feof ferror fflush ffs \
-    fiprintf fls fopen fork fprintf fread free fscanf fseek ftell fwrite getenv gets iprintf isascii isdigit labs llabs \
-    malloc perror posix_memalign printf puts pvalloc qsort realloc reallocarray scanf siprintf snprintf sprintf sscanf \
-    toascii valloc vfprintf vprintf vsnprintf vsprintf";
-
-/// Likewise, if they take or give a float.
-const MATHEMATICS: &str = "acos asin atan cabs cbrt ceil copysign cos erf exp fabs fdim floor fma fmax fmin fmod frexp hypot \
-    ilogb ldexp llrint llround log logb lrint lround modf nan nearbyint nextafter nexttoward pow remainder remquo rint \
-    round roundeven scalbln scalbn sin sincos sqrt tan tgamma trunc";
-
-/// Whole families of them, by prefix.
-const LIBRARY_FAMILIES: &str =
-    "__ _Zd _Zn _exit _Exit ato exec fget fput getc hton llvm. mem ntoh putc stp str vec_ wcs";
-
-fn is_library(name: &str, floats: bool) -> bool {
-    let is_variant = |suffix: &str| suffix == "_unlocked" || suffix.chars().all(|c| "fhlmp012".contains(c));
-    LIBRARY_FAMILIES.split(' ').any(|prefix| name.starts_with(prefix))
-        || LIBRARY
-            .split(' ')
-            .chain(MATHEMATICS.split(' ').filter(|_| floats))
-            .any(|stem| name.strip_prefix(stem).is_some_and(is_variant))
-}
+use crate::value::{Scalar, no_object};
 
 impl Machine<'_, '_> {
     /// Whether the `invoke` that is about to run unwinds.
@@ -97,7 +73,7 @@ impl Machine<'_, '_> {
             Callee::Asm(Assembly { ref template, ref constraints, .. }) => format!("asm {template:?}, {constraints:?}"),
             Callee::Indirect(target) => {
                 operands.push(self.scalar(target)?);
-                self.undefined_if(operands[0].undefined(), "its callee is undefined");
+                self.undefined_if(self.is_undefined(operands[0]), "its callee is undefined");
                 "a pointer".to_owned()
             }
         };
@@ -115,6 +91,20 @@ impl Machine<'_, '_> {
             let name = format!("{name} {:?} {:?}", interface.fixed, interface.promises);
             return self.pure_unknown(&name, &operands, strict, may_trap);
         }
+        if let Some(index) = self.written_by_lost_callee(call, attributes) {
+            let at = self.touch_at(
+                call.arguments[index],
+                arguments[index][0],
+                self.world.size(1),
+                1,
+                Use::Write.into(),
+                true,
+            );
+            let byte = vec![Scalar::defined(Term::unknown("written by a callee", &[], 8))];
+            self.record(TRUE, LineEffect::Wrote(byte.clone()));
+            self.write(&at, byte);
+            return Ok(self.received("result of a lost callee", &[], self.result_layout()?));
+        }
         for (index, argument) in arguments.iter().enumerate() {
             let captures = !attributes.parameter(index).hides_provenance();
             for &lane in argument {
@@ -126,7 +116,7 @@ impl Machine<'_, '_> {
         self.doubt_if(doubtful.into(), format!("what the call to {name} really does"));
 
         let (before, layout) = (self.state.memory, self.result_layout()?);
-        let mut result = self.supplied("result", &[self.step()], layout);
+        let mut result = self.received("result", &[self.step()], layout);
         let (demands, frees) = (self.demands(call, attributes, arguments), !attributes.has(Attribute::NoFree));
         let event = self.event(Action::Call(name), operands, demands);
         if self.world.proving() {
@@ -142,37 +132,51 @@ impl Machine<'_, '_> {
             result[0].object = result[0].object.is(0).pick(no_object(), object);
         }
         self.emit(event, TRUE, &result, before);
-        if frees || demands.releases != FALSE || synchronises(call, attributes) {
+        if self.world.proving() && (frees || demands.releases != FALSE || synchronises(call, attributes)) {
             self.state.epoch = self.state.position;
         }
         Ok(result)
     }
 
-    /// Whether a callee that only returns a value of its choice is one that the program could be linked with.
-    fn may_do_nothing(&self, call: &Call, attributes: &CallAttributes) -> bool {
-        let memory = attributes.memory();
-        let has_effects = memory.other.contains(Use::Write) || memory.inaccessible.contains(Use::Write);
-        let gives_nothing = self.result_layout().is_ok_and(|layout| layout.lanes.is_empty());
+    /// Whether the program could be linked with any callee that keeps the attributes.
+    fn is_open(&self, call: &Call, attributes: &CallAttributes) -> bool {
+        let module = self.subject.module;
         let unknown = match call.callee {
-            Callee::Direct(callee) => {
-                let callee = &self.subject.module.functions[callee];
-                let mut types = callee.parameter_types.iter().chain([&callee.result_type]);
-                let floats = types.any(|&ty| {
-                    !matches!(
-                        self.subject.module.types[ty].kind,
-                        TypeKind::Void | TypeKind::Int { .. } | TypeKind::Pointer { .. }
-                    )
-                });
-                matches!(callee.body, Definition::Declared) && !is_library(&callee.symbol.name, floats)
-            }
+            Callee::Direct(callee) => is_open_declaration(module, &module.functions[callee]),
             Callee::Indirect(target) => self.world.calls_pair && !matches!(target, Value::Constant(_)),
             Callee::Asm(_) => false,
         };
         unknown
             && call.bundles.is_empty()
             && attributes.all().all(is_checked_or_idle)
-            && (is_unlimited(attributes) || ((has_effects || gives_nothing) && self.world.calls_pair))
             && !self.breaks_own_attributes(attributes)
+    }
+
+    fn is_lost(&self, call: &Call) -> bool {
+        self.subject.callee_name(call).is_some_and(|name| self.world.lost_callees.iter().any(|lost| lost == name))
+    }
+
+    /// Whether the call can be an event of a counterexample, in which the callee only returns a value of its choice.
+    fn may_do_nothing(&self, call: &Call, attributes: &CallAttributes) -> bool {
+        let memory = attributes.memory();
+        let has_effects = (memory.other | memory.inaccessible).contains(Use::Write);
+        let gives_nothing = self.result_layout().is_ok_and(|layout| layout.lanes.is_empty()) && !self.is_lost(call);
+        self.is_open(call, attributes)
+            && (is_unlimited(attributes) || ((has_effects || gives_nothing) && self.world.calls_pair))
+    }
+
+    /// In a counterexample, a callee that the target has lost, and that may write only through its arguments, writes one
+    /// byte through this one.
+    fn written_by_lost_callee(&self, call: &Call, attributes: &CallAttributes) -> Option<usize> {
+        let (memory, module) = (attributes.memory(), self.subject.module);
+        let writes =
+            memory.arguments.contains(Use::Write) && !(memory.other | memory.inaccessible).contains(Use::Write);
+        let is_writable = |&index: &usize| {
+            module.types[self.subject.type_of(call.arguments[index])].is_pointer()
+                && !attributes.parameter(index).bars(Use::Write)
+        };
+        let fits = !self.world.proving() && writes && call.kind != CallKind::Invoke && self.is_lost(call);
+        (0..call.arguments.len()).find(is_writable).filter(|_| fits && self.is_open(call, attributes))
     }
 
     /// Whether the caller's attributes promise something that the callee's do not.

@@ -116,17 +116,7 @@ impl Machine<'_, '_> {
         };
 
         if enter(self, diverges) {
-            let marked = self.subject.must_progress(self.inst);
-            if must_return || marked || self.subject.has(Attribute::MustProgress) {
-                self.undefined_if(TRUE, "a loop that must make progress goes on for ever");
-            } else {
-                if self.target.is_none() && self.world.proving() {
-                    self.doubt_if(TRUE, "a target that loops for ever, which SEQ's partial traces do not rule out");
-                }
-                let demands = Demands { blocks: TRUE, settles: self.visible(), ..Demands::NONE };
-                let event = self.event(Action::Diverge, Vec::new(), demands);
-                self.finish(event);
-            }
+            self.diverge(turns.last().map_or(0, |turn| turn.footprints));
         }
         if enter(self, spins) {
             let mut event = self.event(Action::Spin, Vec::new(), Demands::NONE);
@@ -136,6 +126,23 @@ impl Machine<'_, '_> {
         if enter(self, !diverges & !spins) {
             self.stop(format!("no counterexample within the unroll bound of {}", self.world.encoding.unroll));
         }
+    }
+
+    /// Ends a path that repeats its accesses from footprint `first` on for ever, with no event.
+    fn diverge(&mut self, first: usize) {
+        self.run.hangs_at = self.guard().pick(self.state.position, self.run.hangs_at);
+        self.run.hangs |= self.guard();
+        let atomics = self.run.footprints[first..].iter().filter(|it| self.subject.details[it.inst].was_atomic);
+        let idles = !Term::any(atomics.map(|it| it.path));
+        let must_progress = self.subject.must_progress(self.inst) || self.subject.has(Attribute::MustProgress);
+        let must_end = (idles & must_progress.into()) | self.subject.has(Attribute::WillReturn).into();
+        self.undefined_if(must_end, "a loop that must make progress goes on for ever");
+        if self.target.is_none() && self.world.proving() {
+            self.doubt_if(TRUE, "a target that loops for ever, which SEQ's partial traces do not rule out");
+        }
+        let demands = Demands { blocks: TRUE, settles: self.visible(), ..Demands::NONE };
+        let event = self.event(Action::Diverge, Vec::new(), demands);
+        self.finish(event);
     }
 
     /// Whether the next turn starts as `turn` did, in all that can steer it. The same answers then repeat it for ever.
@@ -285,7 +292,7 @@ impl Machine<'_, '_> {
 
     fn branch_operand(&mut self, value: Value) -> Modelled<Term> {
         let value = self.scalar(value)?;
-        self.undefined_if(value.undefined(), "it branches on an undefined value");
+        self.undefined_if(self.is_undefined(value), "it branches on an undefined value");
         Ok(value.bits)
     }
 

@@ -39,7 +39,7 @@ impl Machine<'_, '_> {
         let operands = arguments.concat();
         let result = match (&parts(name)[..], &operands[..]) {
             (["assume"], &[condition]) => {
-                self.undefined_if(condition.undefined() | condition.bits.is(0), "its assumption is false");
+                self.undefined_if(self.is_undefined(condition) | condition.bits.is(0), "its assumption is false");
                 if !call.bundles.is_empty() {
                     let lanes = call
                         .bundles
@@ -64,7 +64,11 @@ impl Machine<'_, '_> {
                 self.transfer(family, call, attributes, from, length)?;
                 Vec::new()
             }
-            (parts, operands) => match integer_intrinsic(parts, operands, self.result_layout()?) {
+            (parts, operands) => match integer_intrinsic(
+                parts,
+                &self.separated(operands, &Vec::from_iter(0..operands.len())),
+                self.result_layout()?,
+            ) {
                 Some(exact) => self.strictly(name, operands, self.result_layout()?, exact),
                 None => return Ok(None),
             },
@@ -110,7 +114,7 @@ impl Machine<'_, '_> {
         if length.bits.width() > self.world.pointer_bits {
             return Err(format!("`{}`", self.text()));
         }
-        self.undefined_if(length.undefined(), "its length is undefined");
+        self.undefined_if(self.is_undefined(length), "its length is undefined");
         let length = length.bits.resize(self.world.pointer_bits);
         let align = |index| attributes.parameter(index).align();
         let to = self.touch(call.arguments[0], length, align(0), Use::Write.into(), true)?;
@@ -131,7 +135,11 @@ impl Machine<'_, '_> {
                 None => vec![from; size as usize],
                 Some(origin) => {
                     let cells = self.world.memory.cells(self.state.memory, origin.start, origin.align, size as u64);
-                    cells.iter().map(|cell| cell.read().poison_if(dead)).collect()
+                    cells
+                        .into_iter()
+                        .zip(0..)
+                        .map(|(cell, index)| self.read(cell, origin.start.plus(index)).poison_if(dead))
+                        .collect()
                 }
             };
             self.write(&to, bytes);

@@ -24,7 +24,7 @@ impl Machine<'_, '_> {
         let (layout, _) = self.memory_layout(self.subject.type_of(call.arguments[if writes { 0 } else { 2 }]))?;
         let align = attributes.parameter(place).align();
         let (operand, uses) = (call.arguments[place], if writes { Use::Write } else { Use::Read });
-        let open = Term::any(mask.iter().map(|lane| lane.undefined()));
+        let open = Term::any(mask.iter().map(|&lane| self.is_undefined(lane)));
         self.doubt_if(open, "a mask that is undefined");
         self.undefined_if(open, "its mask is undefined");
         let mut result = Vec::new();
@@ -45,7 +45,11 @@ impl Machine<'_, '_> {
                 self.expose(value, selected);
             } else {
                 let dead = self.is_dead(at.start.object);
-                let bytes: Lanes = cells.iter().map(|cell| cell.read().poison_if(dead)).collect();
+                let bytes: Lanes = cells
+                    .into_iter()
+                    .zip(0..)
+                    .map(|(cell, index)| self.read(cell, at.start.plus(index)).poison_if(dead))
+                    .collect();
                 result.push(Scalar::pick(selected, self.decode(&alone, &bytes)[0], value));
             }
             self.state.path = path;

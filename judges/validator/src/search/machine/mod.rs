@@ -10,10 +10,10 @@ mod operands;
 mod plain;
 mod promises;
 mod shortcut;
+mod undefined;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::time::Instant;
 
 use cranelift_entity::SecondaryMap;
 use seqopt_judges_ir::*;
@@ -111,6 +111,8 @@ impl<'a, 'w> Machine<'a, 'w> {
                 misled: FALSE,
                 undefined: FALSE,
                 end: start,
+                hangs: FALSE,
+                hangs_at: start,
                 chooses: FALSE,
                 freezes_in_vain: FALSE,
             },
@@ -147,7 +149,7 @@ impl<'a, 'w> Machine<'a, 'w> {
         if Term::count() > MAX_TERMS || self.events >= (1 << POSITION_BITS) - 2 || self.world.objects.are_too_many() {
             return Err(Exhausted::Space);
         }
-        if Instant::now() > self.world.deadline { Err(Exhausted::Time) } else { Ok(()) }
+        if self.world.limit.is_late() { Err(Exhausted::Time) } else { Ok(()) }
     }
 
     /// Runs the current instruction, which is neither a phi nor a branch.

@@ -5,6 +5,7 @@ use seqopt_judges_ir::*;
 use super::{Lanes, Machine, Modelled};
 use crate::analysis::UndefFlow;
 use crate::layout::{Lane, Layout};
+use crate::search::memory::MEMORY_GROUP;
 use crate::search::objects::{Class, Declaration};
 use crate::search::slots;
 use crate::smt::{FALSE, TRUE, Term};
@@ -36,7 +37,8 @@ impl Machine<'_, '_> {
         for (index, &ty) in self.subject.function.parameter_types.iter().enumerate() {
             let name = format!("%{}", self.subject.function.parameter_names[index]);
             let layout = self.layout(ty).map_err(|_| format!("the type of {name}"))?;
-            let mut value = self.supplied(&format!("argument {index}"), &[], layout);
+            let group = self.world.open_parameters[index].then_some(MEMORY_GROUP + 1 + index as u32);
+            let mut value = self.chosen(&format!("argument {index}"), &[], layout, group);
             if self.world.unique_parameters[index] {
                 let object = self.new_unique_object(&format!("argument {index}"), &format!("*{name}"));
                 value[0].object = value[0].object.is(0).pick(no_object(), object);
@@ -73,12 +75,24 @@ impl Machine<'_, '_> {
 
     /// A value that the environment chooses, the same for both runs.
     pub(super) fn supplied(&mut self, name: &str, keys: &[Term], layout: &Layout) -> Lanes {
+        self.chosen(name, keys, layout, None)
+    }
+
+    /// As `supplied`, for one that may have undefined bits.
+    pub(super) fn received(&mut self, name: &str, keys: &[Term], layout: &Layout) -> Lanes {
+        self.chosen(name, keys, layout, Some(MEMORY_GROUP))
+    }
+
+    fn chosen(&mut self, name: &str, keys: &[Term], layout: &Layout, group: Option<u32>) -> Lanes {
         let (exposed, tame) = (self.exposed(), self.world.memory.tame);
         let lane = |(index, lane): (usize, &Lane)| {
             let part = |part: &str, width| Term::unknown(&format!("{name} {index} {part}"), keys, width);
             let object = if lane.pointer { exposed.provenance(part("object", OBJECT_BITS)) } else { no_object() };
             Scalar {
-                bits: part("bits", lane.bits),
+                bits: match group {
+                    Some(group) => Term::member(&format!("{name} {index} member"), keys, lane.bits, group),
+                    None => part("bits", lane.bits),
+                },
                 object,
                 poison: !tame & part("poison", 0),
                 undef: FALSE,

@@ -3,14 +3,15 @@
 use seqopt_judges_ir::*;
 
 use super::{Lanes, Machine, Modelled};
+use crate::attributes::CallAttributes;
 use crate::layout::{Lane, Layout};
-use crate::search::memory::{Cell, Change};
-use crate::search::objects::{is_immutable, is_local, is_stack};
+use crate::search::memory::Change;
+use crate::search::objects::{is_immutable, is_local, is_shared, is_stack};
 use crate::search::trace::{Footprint, LineEffect, POSITION_BITS, TraceEntry};
 use crate::search::world::World;
 use crate::smt::{FALSE, TRUE, Term};
 use crate::subject::Marker;
-use crate::value::{Pointer, Remnant, Scalar, no_object, padded};
+use crate::value::{Pointer, Scalar, no_object, padded};
 
 impl<'a> Machine<'a, '_> {
     pub(super) fn load(&mut self, access: &Access) -> Modelled<Lanes> {
@@ -18,7 +19,8 @@ impl<'a> Machine<'a, '_> {
         let at = self.touch(access.pointer, self.world.size(size), access.align, Use::Read.into(), true)?;
         let cells = self.world.memory.cells(self.state.memory, at.start, at.align, size);
         let dead = self.is_dead(at.start.object);
-        let bytes: Lanes = cells.iter().zip(0..).map(|(&cell, index)| self.read(cell, index).poison_if(dead)).collect();
+        let bytes: Lanes =
+            cells.iter().zip(0..).map(|(&cell, index)| self.read(cell, at.start.plus(index)).poison_if(dead)).collect();
         let spoilt = self.is_spoilt(&at);
         let value: Lanes = self.decode(layout, &bytes).into_iter().map(|lane| lane.poison_if(spoilt)).collect();
         let racy = Term::any(cells.iter().map(|cell| !cell.permitted));
@@ -32,21 +34,6 @@ impl<'a> Machine<'a, '_> {
         self.doubt_if(mixed & !self.world.memory.calm, "a plain load of what an atomic has accessed");
         self.record(TRUE, LineEffect::Read { value: value.clone(), racy });
         Ok(self.promised_by_metadata(value))
-    }
-
-    /// Byte `index` of the current load.
-    fn read(&self, cell: Cell, index: u32) -> Scalar {
-        if !self.world.encoding.races_by_byte {
-            return cell.read();
-        }
-        // The source may count on every outcome of a race, and the target need only have one.
-        let racy = match self.target {
-            Some(_) => {
-                Scalar { remnant: Some(Remnant { holds: TRUE, certain: Term::constant(0, 8) }), ..Scalar::poison(8) }
-            }
-            None => Scalar::defined(Term::unknown(&format!("race {} {index}", self.run.footprints.len()), &[], 8)),
-        };
-        Scalar::pick(cell.permitted, cell.byte, racy)
     }
 
     pub(super) fn store(&mut self, access: &Access, value: Value) -> Modelled<Lanes> {
@@ -107,6 +94,24 @@ impl<'a> Machine<'a, '_> {
         inside & (self.world.objects.is_declared(pointer.object) | self.state.epoch.below(death))
     }
 
+    /// In a counterexample, whether another thread has acquired a release of this one, and then freed the object.
+    fn is_freed(&self, object: Term) -> Term {
+        let promises = |call: &Call| CallAttributes::new(self.subject.module, call).result().dereferenceable() > 0;
+        if self.world.proving() || self.world.leeway.strict || self.state.epoch.value() == Some(0) {
+            return FALSE;
+        }
+        let lasting = self.run.arguments.iter().zip(self.subject.parameters());
+        let lasting = lasting.filter(|(_, it)| it.dereferenceable() > 0 || it.is_copied());
+        let lasts = Term::any(lasting.map(|(argument, _)| argument[0].object.equals(object)))
+            | self.subject.calls().any(promises).into();
+        let death = Term::unknown("death", &[object], POSITION_BITS);
+        is_shared(object)
+            & !self.world.objects.is_declared(object)
+            & !lasts
+            & !death.is(0)
+            & death.at_most(self.state.epoch)
+    }
+
     /// Checks an access for every fault but a race. One of no bytes has none.
     pub(super) fn touch(
         &mut self,
@@ -132,9 +137,10 @@ impl<'a> Machine<'a, '_> {
     ) -> Footprint {
         let (start, real) = (pointer.pointer(), !length.is(0));
         let (reads, writes) = (uses.contains(Use::Read), uses.contains(Use::Write));
-        self.undefined_if(real & pointer.undefined(), "its pointer is undefined");
+        self.undefined_if(real & self.is_undefined(pointer), "its pointer is undefined");
         let valid = self.is_dereferenceable(start, length);
         self.undefined_if(real & !valid, "its pointer is not dereferenceable");
+        self.undefined_if(real & self.is_freed(start.object), "another thread has freed its memory");
         self.undefined_if(real & !start.address.is_aligned(align), "its pointer is misaligned");
         if writes {
             self.undefined_if(real & is_immutable(start.object), "it writes to a constant");
@@ -201,7 +207,8 @@ impl<'a> Machine<'a, '_> {
                 bytes[offset] =
                     Scalar { bits: byte(bits), undef, ..scalar }.with_remnant(&[scalar], |masks| Some(byte(masks[0])));
             }
-            self.doubt_if((lane.bits % 8 != 0).into(), "the padding bits of an integer");
+            // The source may count on any padding, but the target need only have one.
+            self.doubt_if((lane.bits % 8 != 0 && self.target.is_some()).into(), "the padding bits of an integer");
         }
         bytes
     }

@@ -91,7 +91,7 @@ impl Machine<'_, '_> {
         if !noundef {
             return value;
         }
-        self.undefined_if(Term::any(value.iter().map(|lane| lane.undefined())), "a noundef value is undefined");
+        self.undefined_if(Term::any(value.iter().map(|&lane| self.is_undefined(lane))), "a noundef value is undefined");
         value.into_iter().map(|lane| Scalar { poison: FALSE, undef: FALSE, ..lane }).collect()
     }
 

@@ -1,0 +1,11 @@
+; One fence does both.
+; verdict: valid
+define void @src() {
+  fence acquire
+  fence release
+  ret void
+}
+define void @tgt() {
+  fence acq_rel
+  ret void
+}

@@ -1,0 +1,12 @@
+; The acquire is lost.
+; verdict: invalid
+@x = global i32 0
+define i32 @src() {
+  %a = load atomic i32, ptr @x monotonic, align 4
+  %b = load atomic i32, ptr @x acquire, align 4
+  ret i32 %b
+}
+define i32 @tgt() {
+  %a = load atomic i32, ptr @x monotonic, align 4
+  ret i32 %a
+}

@@ -1,0 +1,24 @@
+; Wrong. The branch shows only the lowest bit to be defined.
+; verdict: undecided
+declare i32 @get()
+define i32 @src() {
+  %v = call i32 @get()
+  %b = and i32 %v, 1
+  %c = icmp eq i32 %b, 0
+  br i1 %c, label %yes, label %no
+no:
+  ret i32 0
+yes:
+  %f = freeze i32 %v
+  ret i32 %f
+}
+define i32 @tgt() {
+  %v = call i32 @get()
+  %b = and i32 %v, 1
+  %c = icmp eq i32 %b, 0
+  br i1 %c, label %yes, label %no
+no:
+  ret i32 0
+yes:
+  ret i32 %v
+}
