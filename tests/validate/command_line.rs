@@ -236,7 +236,9 @@ fn a_change_to_atomics_is_shown_in_its_context() {
 fn what_other_modules_see_of_a_module_must_not_change() {
     let module =
         "@llvm.global_ctors = appending global [1 x { i32, ptr, ptr }] [{ i32, ptr, ptr } { i32 1, ptr @f, ptr null }]
-@seen = global i32 1
+@seen = global ptr @hidden
+@hidden = private global i32 1
+
 define void @f() {\n ret void\n}";
     let constructors = module.lines().next().unwrap();
     for (old, new) in [(constructors, ""), ("global i32 1", "global i32 2"), ("define void", "define internal void")] {

@@ -36,7 +36,8 @@ fn a_shared_pointer_has_valid_steps_and_no_invalid_one() {
     let [valid, invalid, undecided] =
         ["valid", "invalid", "undecided"].map(|key| summary["total"][key].as_u64().unwrap());
     assert!(run.status == 0 && invalid == 0 && valid > 2 * undecided, "{summary:#}");
-    assert!(summary["passes"]["InlinerPass"]["valid"].as_u64() > Some(0), "{summary:#}");
+    assert!(summary["passes"]["AlwaysInlinerPass"]["valid"].as_u64() > Some(0), "{summary:#}");
+    assert!(summary["total"]["not_judged"].as_u64() > Some(0), "{summary:#}");
     assert!(folder.path("shared.o").exists() && !folder.path("seqopt-watch").exists());
 }
 

@@ -2,7 +2,7 @@
 
 use seqopt_judges_ir::*;
 
-use crate::analysis::{Inlined, Leaks, Version};
+use crate::analysis::{Inlined, Leaks, Version, known_to_module};
 use crate::attributes::CallAttributes;
 use crate::contexts;
 use crate::interface::Clause;
@@ -13,7 +13,7 @@ use crate::rewriting::{Rewritten, loses_progress, mergers, without_private_atomi
 use crate::search::{self, Found, Leeway};
 use crate::settings::Settings;
 use crate::smt::SolverError;
-use crate::subject::{Subject, global_behind, is_sectioned};
+use crate::subject::{Subject, is_sectioned};
 use crate::verdict::{Assumption, Assumptions, Verdict};
 
 /// The bounded search seldom proves a larger function in time.
@@ -39,13 +39,23 @@ impl From<Verdict> for Judgement {
     }
 }
 
+/// A counterexample starts anywhere, so it counts only if the module does not rule its start or its end out.
 pub fn judge(versions: [&Version; 2], settings: &Settings) -> Result<Judgement, SolverError> {
+    let judgement = judge_alone(versions, settings)?;
+    let is_refuted = matches!(judgement.verdict, Verdict::Invalid(_));
+    Ok(match is_refuted.then(|| known_to_module(versions)).flatten() {
+        Some(what) => Verdict::Undecided(format!("a counterexample may rest on {what}")).into(),
+        None => judgement,
+    })
+}
+
+fn judge_alone(versions: [&Version; 2], settings: &Settings) -> Result<Judgement, SolverError> {
     let (limit, subjects) = (Limit::from_now(settings.search.timeout, settings.work), versions.map(|it| &it.subject));
     if let Err(reason) = search::beyond_model(subjects) {
         return Ok(Verdict::Undecided(reason).into());
     }
     let is_searched = size(versions) <= settings.largest_searched.min(MAX_SEARCHED);
-    let (objection, proof_limit) = (objection(subjects), if is_searched { limit.share(PROOF_SHARE) } else { limit });
+    let (objection, proof_limit) = (objection(versions), if is_searched { limit.share(PROOF_SHARE) } else { limit });
     let doubt = match objection.clone().map_or_else(|| prove(versions, settings, proof_limit), Err) {
         Ok(assumptions) => return Ok(Judgement { assumptions, ..Verdict::Valid.into() }),
         Err(doubt) if !is_searched => return Ok(Verdict::Undecided(doubt).into()),
@@ -115,7 +125,7 @@ fn search_with_callees(
     settings: &Settings,
     limit: Limit,
 ) -> Result<Judgement, SolverError> {
-    let unexposed = used_globals(&source.subject).filter(|&id| source.surroundings.is_unexposed(id));
+    let unexposed = source.subject.used_globals().filter(|&id| source.surroundings.is_unexposed(id));
     let leeway = Leeway {
         strict: settings.strict_traces,
         defined_inputs: settings.defined_inputs,
@@ -145,15 +155,16 @@ fn search_with_callees(
 
 /// The search gives memory no type, and takes a call that touches no memory for a function of its arguments.
 fn assumed_by_search(subjects: [&Subject; 2]) -> Assumptions {
-    let tagged_stores = subjects.map(|subject| {
+    let stores = subjects.map(|subject| {
         let stores = subject.body.insts().filter(|&inst| matches!(subject.body[inst].op, Op::Store { .. }));
-        stores.filter(|&inst| subject.claims(inst).tag.is_some()).count()
+        stores.map(|inst| subject.claims(inst).tag.as_ref()).collect::<Vec<_>>()
     });
+    let has_tags = subjects.iter().any(|subject| subject.body.insts().any(|inst| subject.claims(inst).tag.is_some()));
     let is_pure = |call: &Call| {
         CallAttributes::new(subjects[1].module, call).memory().anywhere().is_empty()
             && !subjects[1].callee_name(call).is_some_and(|name| name.starts_with("llvm."))
     };
-    let retyped = (tagged_stores[0] != tagged_stores[1]).then_some(Assumption::IdleStoreKeepsType);
+    let retyped = (has_tags && stores[0] != stores[1]).then_some(Assumption::IdleStoreKeepsType);
     retyped.into_iter().chain(subjects[1].calls().any(is_pure).then_some(Assumption::RepeatedCall)).collect()
 }
 
@@ -175,10 +186,16 @@ fn first_changes(subjects: [&Subject; 2]) -> Vec<InstId> {
 }
 
 /// A promise in the target's header that no proof of its body would bear out.
-fn objection([source, target]: [&Subject; 2]) -> Option<String> {
+fn objection(versions: [&Version; 2]) -> Option<String> {
+    let [source, target] = versions.map(|version| &version.subject);
+    // A function with no personality has no landing pad, and gets that of the callees that are inlined.
+    let inherited = versions[0].personality_of_callees().filter(|_| source.function.personality.is_none());
+    let inherited = inherited.map(|id| Clause::Personality(source.module.constants[id].digest));
     // The prover judges the declarations of scopes one by one.
     let mut conflicts = source.interface.conflicts(&target.interface);
-    if let Some((_, clause)) = conflicts.find(|(_, clause)| !matches!(clause, Clause::ScopeDeclarations(_))) {
+    if let Some((_, clause)) = conflicts
+        .find(|(_, clause)| !matches!(clause, Clause::ScopeDeclarations(_)) && Some(clause) != inherited.as_ref())
+    {
         return Some(format!("not modelled: the change of {clause} on the function"));
     }
     let breaks = |&index: &usize| {
@@ -214,20 +231,8 @@ fn has_hazard([source, target]: [&Version; 2]) -> bool {
         || (may_publish && source.may_order_earlier_writes())
         || source.subject.restores_stack()
         || source.subject.body.insts().any(is_hazard)
-        || (used_globals(&source.subject).any(is_placed)
-            && used_globals(&source.subject).any(|id| module.globals[id].symbol.binding != Binding::Exact))
-}
-
-fn used_globals(subject: &Subject) -> impl Iterator<Item = GlobalId> {
-    let mut globals = std::collections::BTreeSet::new();
-    for op in subject.ops() {
-        op.for_each_operand(|operand| {
-            if let Value::Constant(id) = operand {
-                globals.extend(global_behind(subject.module, id));
-            }
-        });
-    }
-    globals.into_iter()
+        || (source.subject.used_globals().any(is_placed)
+            && source.subject.used_globals().any(|id| module.globals[id].symbol.binding != Binding::Exact))
 }
 
 /// The first access of the counterexample that the target has lost, or else the place where the traces part.

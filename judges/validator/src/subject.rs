@@ -143,6 +143,11 @@ impl<'a> Subject<'a> {
         self.ops().filter_map(Op::call)
     }
 
+    pub fn used_globals(&self) -> impl Iterator<Item = GlobalId> {
+        let behind = |operand| if let Value::Constant(id) = operand { global_behind(self.module, id) } else { None };
+        self.ops().flat_map(Op::operands).filter_map(behind).collect::<std::collections::BTreeSet<_>>().into_iter()
+    }
+
     /// The function that a call runs: by name, or loaded from a constant place in a constant table.
     pub fn known_callee(&self, call: &Call) -> Option<FunctionId> {
         let module = self.module;

@@ -1,5 +1,5 @@
 ; Right. All three loads of the source may give the same value.
-; verdict: undecided
+; verdict: valid
 
 @x = global i32 0
 

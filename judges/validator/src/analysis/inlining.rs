@@ -83,8 +83,10 @@ impl<'a> Inlined<'a> {
             && call.bundles.is_empty()
             && call.convention == function.convention
             && !function.variadic;
-        let unwinds =
-            function.personality.is_some() && callee.subject.calls().any(|call| call.kind == CallKind::Invoke);
+        // A callee's landing pads keep their meaning only under its own personality.
+        let personalities = [function, self.original.subject.function].map(|it| it.personality);
+        let unwinds = callee.subject.calls().any(|call| call.kind == CallKind::Invoke)
+            && (self.checked || personalities[0] != personalities[1].or(self.original.personality_of_callees()));
         let fits = depth < MAX_DEPTH && self.body.inst_count() < MAX_INSTS;
         // The caller's promise to make progress would come to bind the callee's loops.
         let binds = self.original.subject.has(Attribute::MustProgress)

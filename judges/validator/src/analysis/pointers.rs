@@ -77,3 +77,22 @@ impl Leaks {
         })
     }
 }
+
+/// What a pointer is an offset from, and that offset if it is constant.
+pub fn origin(module: &Module, body: &Body, mut pointer: Value) -> (Value, Option<i64>) {
+    let mut offset = Some(0i64);
+    // Unreachable code may have a cycle.
+    for _ in 0..=body.inst_count() {
+        let step = match pointer {
+            Value::Inst(inst) if let Op::Gep { base, steps, .. } = &body[inst].op => {
+                (*base, module.constant_distance(steps))
+            }
+            Value::Constant(id) if let Some(Offset { base, bytes, .. }) = module.offset(id) => {
+                (Value::Constant(base), Some(bytes))
+            }
+            _ => break,
+        };
+        (pointer, offset) = (step.0, offset.zip(step.1).and_then(|(sum, more)| sum.checked_add(more)));
+    }
+    (pointer, offset)
+}

@@ -19,6 +19,12 @@ pub struct Version<'a> {
 }
 
 impl Version<'_> {
+    /// The one that its small callees have, if they have just one.
+    pub fn personality_of_callees(&self) -> Option<ConstId> {
+        let mut all = self.callees.values().filter_map(|callee| callee.subject.function.personality);
+        all.next().filter(|&first| all.all(|other| other == first))
+    }
+
     /// Whether it may run a release fence or the like, be it in a callee.
     pub fn may_order_earlier_writes(&self) -> bool {
         self.subject.ops().any(|op| {

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use seqopt_judges_ir::*;
 
-use super::places::{OBJECT_BYTES, SharedPlace, origin};
-use crate::analysis::{Leaks, Version, is_open_declaration};
+use super::places::{OBJECT_BYTES, SharedPlace};
+use crate::analysis::{Leaks, Version, is_open_declaration, origin};
 use crate::attributes::{AttributesAt, CallAttributes, is_checked_or_idle};
 use crate::subject::Subject;
 
@@ -45,7 +45,10 @@ impl Admitted {
             && !mixes_types(subject);
         let unordered = ops(0).filter(|op| op.access().is_some_and(|it| it.ordering == Ordering::Unordered)).count();
         let only_waits = bodies(0).all(|(function, body)| only_waits(function, body));
-        let may_share = unordered == 0 || (functions[0].len() == 1 && reads_each_once(subject));
+        let may_share = unordered == 0
+            || (functions[0].len() == 1
+                && only_reads_unordered(subject, usize::MAX)
+                && versions.iter().any(|it| only_reads_unordered(&it.subject, 1)));
         is_fit.then_some(Self { functions, only_waits, may_share })
     }
 }
@@ -86,7 +89,13 @@ fn keeps_promises(module: &Module, function: &Function, body: &Body) -> bool {
         suits_value(it)
             || matches!(
                 it,
-                NonNull | ReadNone | ReadOnly | WriteOnly | Align(..=OBJECT_BYTES) | Dereferenceable(..=OBJECT_BYTES)
+                NoAlias
+                    | NonNull
+                    | ReadNone
+                    | ReadOnly
+                    | WriteOnly
+                    | Align(..=OBJECT_BYTES)
+                    | Dereferenceable(..=OBJECT_BYTES)
             )
     };
     attributes.function.iter().all(|it| is_checked_or_idle(it) && *it != NoReturn)
@@ -126,7 +135,11 @@ fn is_allowed(module: &Module, function: &Function, body: &Body, op: &Op) -> boo
             match callee.body {
                 Definition::Declared if EXACT.split(' ').any(|it| callee.symbol.name.starts_with(it)) => true,
                 Definition::Declared => {
-                    is_plain() && is_stand_in() && !callee.attributes.function.has(Attribute::NoReturn)
+                    is_plain()
+                        && is_stand_in()
+                        && own.memory().is_none()
+                        && may_synchronise
+                        && !callee.attributes.function.has(Attribute::NoReturn)
                 }
                 _ => is_plain() && may_synchronise && may_use_others(Uses::all()) && callee.body.known().is_some(),
             }
@@ -165,14 +178,15 @@ fn mixes_types(subject: &Subject) -> bool {
     accesses.iter().any(|(tag, place)| accesses.iter().any(|(other, there)| place == there && tag.is_apart(other)))
 }
 
-/// Whether each unordered access is a load that runs once, of a place that nothing else here uses, with no fence about.
-/// Coherence and synchronisation then take nothing from it.
-fn reads_each_once(subject: &Subject) -> bool {
+/// Whether each unordered access is a load that runs once, of a place that only up to `most` such loads use, with no fence
+/// about. Coherence and synchronisation then take nothing from one load, nor from several that read the same.
+fn only_reads_unordered(subject: &Subject, most: usize) -> bool {
     let (module, body) = (subject.module, subject.body);
-    let places: Vec<_> =
-        subject.ops().filter_map(Op::access).map(|access| SharedPlace::of(module, body, access)).collect();
-    let is_alone =
-        |place: SharedPlace| places.iter().filter(|it| it.as_ref().is_none_or(|it| it.overlaps(&place))).count() == 1;
+    let is_alone = |place: SharedPlace| {
+        let may_overlap = |it: &&Access| SharedPlace::of(module, body, it).is_none_or(|it| it.overlaps(&place));
+        let others: Vec<_> = subject.ops().filter_map(Op::access).filter(may_overlap).collect();
+        others.len() <= most && others.iter().all(|it| it.ordering == Ordering::Unordered)
+    };
     Flow::of(body).is_some_and(|flow| flow.blocks.values().all(|block| !block.is_header))
         && subject.ops().all(|op| match op {
             Op::Fence { .. } => false,

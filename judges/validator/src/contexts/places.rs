@@ -2,6 +2,8 @@
 
 use seqopt_judges_ir::*;
 
+use crate::analysis::origin;
+
 /// A pointer argument gets an object of this size, and no larger variable gets other contents.
 pub const OBJECT_BYTES: u64 = 4096;
 
@@ -18,25 +20,6 @@ pub struct SharedPlace {
     pub offset: u64,
     pub size: u64,
     pub holds_pointer: bool,
-}
-
-/// What a pointer is an offset from, and that offset if it is constant.
-pub fn origin(module: &Module, body: &Body, mut pointer: Value) -> (Value, Option<i64>) {
-    let mut offset = Some(0i64);
-    // Unreachable code may have a cycle.
-    for _ in 0..=body.inst_count() {
-        let step = match pointer {
-            Value::Inst(inst) if let Op::Gep { base, steps, .. } = &body[inst].op => {
-                (*base, module.constant_distance(steps))
-            }
-            Value::Constant(id) if let Some(Offset { base, bytes, .. }) = module.offset(id) => {
-                (Value::Constant(base), Some(bytes))
-            }
-            _ => break,
-        };
-        (pointer, offset) = (step.0, offset.zip(step.1).and_then(|(sum, more)| sum.checked_add(more)));
-    }
-    (pointer, offset)
 }
 
 impl SharedPlace {

@@ -7,8 +7,8 @@ use seqopt_explorer::memory::Observed;
 use seqopt_judges_ir::*;
 
 use super::admission::Admitted;
-use super::places::{Owner, SharedPlace, origin};
-use crate::analysis::Version;
+use super::places::{Owner, SharedPlace};
+use crate::analysis::{Version, is_open_declaration, origin};
 use crate::verdict::Counterexample;
 
 const MAX_PLACES: usize = 8;
@@ -59,6 +59,8 @@ pub struct Context {
     pub before: Vec<Statement>,
     pub after: Vec<Statement>,
     pub other: Vec<Statement>,
+    /// What each declared callee does, unless its attributes limit it.
+    pub callee: Vec<Statement>,
 }
 
 impl Context {
@@ -117,7 +119,12 @@ impl<'a> Plans<'a> {
             versions[0].subject.ops().filter_map(Op::access).filter(at_start).filter_map(|it| module.types[it.ty].size);
         let followed = sizes.filter(|size| [1, 2, 4, 8].contains(size)).min().unwrap_or(1);
         let gives_pointer = module.types[function.result_type].is_pointer();
-        let shapes = if admitted.may_share { shapes(&places, gives_pointer) } else { vec![Context::default()] };
+        // No one else may use what a `noalias` argument points to.
+        let is_open = |place: &SharedPlace| !matches!(place.owner, Owner::Argument(index) if versions[0].subject.parameter(index as usize).has(Attribute::NoAlias));
+        let open: Vec<_> = places.iter().enumerate().filter(|(_, place)| is_open(place)).take(MAX_SHARED).collect();
+        let has_callee = admitted.functions[0].iter().any(|&id| may_do_anything(module, &module.functions[id]));
+        let mut shapes = shapes(&open, gives_pointer, has_callee);
+        shapes.retain(|shape| admitted.may_share || shape.other.is_empty());
         Some(Self {
             function,
             widths: function.parameter_types.iter().map(width).collect::<Option<_>>()?,
@@ -142,7 +149,7 @@ impl<'a> Plans<'a> {
             let mut context = shape.clone();
             context.arguments = self.widths.iter().map(|&width| draw(1) & u64::MAX >> (64 - width.max(1))).collect();
             context.initial = self.places.iter().map(|place| draw(0) & mask(place)).collect();
-            for (statement, first) in context.other.iter_mut().zip(1..) {
+            for (statement, first) in context.other.iter_mut().chain(&mut context.callee).zip(1..) {
                 if let Deed::Write(Spot::Used(place)) | Deed::Exchange(Spot::Used(place)) = statement.deed {
                     statement.value = draw(first) & mask(&self.places[place]);
                 }
@@ -164,11 +171,13 @@ impl<'a> Plans<'a> {
         let mut lines = |statements: &[Statement]| -> String {
             statements.iter().map(|it| format!("    {}\n", self.line(it, &mut reads))).collect()
         };
-        let [before, after, other] = [&context.before, &context.after, &context.other].map(|it| lines(it));
+        let [before, after, other, callee] =
+            [&context.before, &context.after, &context.other, &context.callee].map(|it| lines(it));
         let other = if other.is_empty() { other } else { format!("  Thread 2:\n{other}") };
+        let callee = if callee.is_empty() { callee } else { format!("  A declared callee:\n{callee}") };
         let outcome: Vec<_> = outcome.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         let parting = format!(
-            "In this context:\n  Thread 1:\n{before}    result = call the function\n{after}{other}\
+            "In this context:\n  Thread 1:\n{before}    result = call the function\n{after}{other}{callee}\
              Where they part:\n  Only the target can end with {}.",
             outcome.join(", ")
         );
@@ -254,8 +263,18 @@ fn second_thread(deeds: &[Deed]) -> Option<Vec<Statement>> {
         .then(|| deeds.iter().map(|deed| statement(*deed, ordering(deed))).collect())
 }
 
-fn shapes(places: &[SharedPlace], gives_pointer: bool) -> Vec<Context> {
-    let spots = || (0..places.len().min(MAX_SHARED)).map(Spot::Used);
+/// Whether a context may give the function a body that uses the shared places.
+pub fn may_do_anything(module: &Module, function: &Function) -> bool {
+    let attributes = &function.attributes;
+    is_open_declaration(module, function)
+        && attributes.function.memory().is_none()
+        && !attributes.function.has(Attribute::NoSync)
+        && attributes.parameters.iter().all(|it| it.iter().all(|it| *it == Attribute::NoUndef))
+}
+
+/// `places` are those that others may use, each with its index.
+fn shapes(places: &[(usize, &SharedPlace)], gives_pointer: bool, has_callee: bool) -> Vec<Context> {
+    let spots = || places.iter().map(|&(index, _)| Spot::Used(index));
     let inner: Vec<Deed> =
         spots().flat_map(|spot| [Deed::Write(spot), Deed::Read(spot), Deed::Exchange(spot)]).collect();
     let mut shapes = Vec::new();
@@ -281,9 +300,12 @@ fn shapes(places: &[SharedPlace], gives_pointer: bool) -> Vec<Context> {
         other: vec![statement(Deed::Follow(spot), Ordering::Acquire)],
         ..Context::default()
     };
-    shapes
-        .extend(spots().zip(places).filter(|(_, place)| place.holds_pointer).map(|(spot, _)| follow(spot, Vec::new())));
+    shapes.extend(
+        spots().zip(places).filter(|(_, (_, place))| place.holds_pointer).map(|(spot, _)| follow(spot, Vec::new())),
+    );
     shapes.extend(gives_pointer.then(|| follow(Spot::Mailbox, vec![statement(Deed::Publish, Ordering::Monotonic)])));
+    let in_callee = |deed| Context { callee: vec![statement(deed, Ordering::Monotonic)], ..Context::default() };
+    shapes.extend(spots().flat_map(|spot| [Deed::Write(spot), Deed::Read(spot)]).filter(|_| has_callee).map(in_callee));
     shapes.sort_by_key(|shape| shape.before.len() + shape.after.len() + shape.other.len());
     shapes
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use seqopt_explorer::memory::{self, Behaviour, Holder, Item, Limits, Model, Observed, Program, Span};
 use seqopt_judges_ir::*;
 
-use super::places::{OBJECT_BYTES, Owner, SharedPlace, origin};
-use super::plans::{Context, Deed, Plans, Spot, Statement, place_name};
-use crate::analysis::{Version, is_open_declaration};
+use super::places::{OBJECT_BYTES, Owner, SharedPlace};
+use super::plans::{Context, Deed, Plans, Spot, Statement, may_do_anything, place_name};
+use crate::analysis::{Version, is_open_declaration, origin};
 
 const LIMITS: Limits = Limits { loop_bound: 4, states: 5_000 };
 
@@ -21,6 +21,8 @@ pub struct Stage {
     module: Module,
     function: FunctionId,
     threads: [FunctionId; 2],
+    /// The declared callees that may do anything.
+    open_callees: Vec<FunctionId>,
     places: Vec<(SharedPlace, GlobalId)>,
     /// The object of each argument that is a pointer.
     objects: Vec<Option<GlobalId>>,
@@ -55,7 +57,7 @@ impl Stage {
                     Definition::Known(if relaxes { relaxed(original, body) } else { body.clone() })
                 }
                 Definition::Declared if functions.contains(&id) && is_open_declaration(original, old) => {
-                    stand_in(&mut module, old)
+                    stand_in(&mut module, old.result_type, one_block())
                 }
                 Definition::Declared => Definition::Declared,
                 _ => Definition::Unknown(Unknown::incomparable("a function that is called indirectly"), None),
@@ -83,6 +85,11 @@ impl Stage {
             module,
             function: version.id,
             threads,
+            open_callees: functions
+                .iter()
+                .copied()
+                .filter(|&id| may_do_anything(original, &original.functions[id]))
+                .collect(),
             places,
             objects,
             own,
@@ -144,6 +151,12 @@ impl Stage {
         let result = self.add_call(&mut first, &context.arguments);
         context.after.iter().for_each(|it| self.add_statement(&mut first, it, result));
         context.other.iter().for_each(|it| self.add_statement(&mut second, it, None));
+        let mut callee = one_block();
+        context.callee.iter().for_each(|it| self.add_statement(&mut callee, it, None));
+        for &id in &self.open_callees {
+            let ty = self.module.functions[id].result_type;
+            self.module.functions[id].body = stand_in(&mut self.module, ty, callee.clone());
+        }
         for (thread, (mut body, result)) in self.threads.into_iter().zip([(first, result), (second, None)]) {
             perform(&mut body, Op::Return(result));
             self.module.functions[thread].body = Definition::Known(body);
@@ -311,9 +324,8 @@ fn with_body(old: &Function, body: Definition<Body>) -> Function {
     }
 }
 
-/// A callee that does nothing and returns zero.
-fn stand_in(module: &mut Module, function: &Function) -> Definition<Body> {
-    let (mut body, ty) = (one_block(), function.result_type);
+/// A callee that runs `body`, and returns a zero of the type `ty`.
+fn stand_in(module: &mut Module, ty: TypeId, mut body: Body) -> Definition<Body> {
     let zero = (ty != TypeId::VOID).then(|| Value::Constant(module.add_constant(ty, ConstantKind::Zero)));
     perform(&mut body, Op::Return(zero));
     Definition::Known(body)

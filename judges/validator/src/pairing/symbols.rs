@@ -234,7 +234,7 @@ impl<'a> SymbolComparison<'a> {
         None
     }
 
-    /// The variables and aliases that the linker or another module sees, and that have changed or gone. Among them are
+    /// The variables and aliases that the linker or another module sees, and that have changed or gone, be it in what they refer to. Among them are
     /// the lists of constructors, which may also have come.
     pub fn changed_exports(&mut self) -> Vec<&'a Symbol> {
         let [source, target] =
@@ -247,7 +247,10 @@ impl<'a> SymbolComparison<'a> {
             let may_go =
                 matches!(symbol.linkage, Linkage::LinkOnce | Linkage::LinkOnceOdr | Linkage::AvailableExternally);
             let is_changed = match self.both(&symbol.spelling) {
-                Some(_) => symbol.linkage != Linkage::AvailableExternally && !self.is_alike(&symbol.spelling),
+                Some(_) => {
+                    symbol.linkage != Linkage::AvailableExternally
+                        && self.changed(&BTreeSet::from([symbol.spelling.as_str()])).is_some()
+                }
                 None => !may_go,
             };
             changed.extend(is_changed.then_some(symbol));

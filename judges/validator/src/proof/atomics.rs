@@ -4,7 +4,7 @@ use super::contents::Reach;
 use super::contents::{ByteRange, Grain, Piece};
 use super::state::Right;
 use super::terms::Lanes;
-use super::terms::unknown_function;
+use super::terms::{unknown_function, varies};
 use super::unordered::is_unordered_load;
 use super::{Prover, Proving};
 use super::{SOURCE, TARGET};
@@ -64,11 +64,7 @@ impl<'a> Prover<'a> {
             return Err(self.mismatch());
         }
         let (operands, others) = (self.operands(SOURCE, insts[SOURCE])?, self.operands(TARGET, insts[TARGET])?);
-        let (pointer, mut read) = (operands[0][0], self.supplied(&layout.lanes));
-        // The comparison settles any undefined bits.
-        if matches!(ops[SOURCE], Op::CmpXchg { .. }) {
-            (read[0].bits, read[0].undef) = (self.fresh(read[0].bits.width()), FALSE);
-        }
+        let (pointer, read) = (operands[0][0], self.supplied(&layout.lanes));
         let is_null = pointer.bits.is(0) & (!old.volatile).into();
         self.assume(!pointer.undefined() & pointer.bits.is_aligned(old.align) & !is_null)?;
         self.needs(TARGET, pointer.bits.is_aligned(new.align))?;
@@ -92,7 +88,10 @@ impl<'a> Prover<'a> {
                 self.require_refinement(&others[1..].concat(), &operands[1..].concat())?;
                 let spurious = if new_weak { self.fresh(0) } else { FALSE };
                 self.assume(!read[0].poison)?;
-                let succeeds = read[0].bits.equals(operands[1][0].bits) & !spurious;
+                // Undefined bits leave the outcome open, but there is one.
+                let equal = read[0].bits.equals(operands[1][0].bits);
+                let is_open = (read[0].undef | operands[1][0].undef) & varies(equal.to_bit());
+                let succeeds = is_open.pick(self.fresh(0), equal) & !spurious;
                 (smallvec![read[0], Scalar::defined(succeeds.to_bit())], None)
             }
             _ => return Err(self.mismatch()),

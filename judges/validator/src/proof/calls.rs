@@ -258,7 +258,7 @@ impl<'a> Prover<'a> {
         if attributes
             .function()
             .iter()
-            .any(|it| matches!(it, Attribute::AllocKind(kinds) if kinds.contains(AllocKind::Zeroed)))
+            .any(|it| matches!(it, Attribute::AllocKind(kinds) if kinds.contains(AllocKind::Zeroed) && !kinds.contains(AllocKind::Realloc)))
         {
             let (value, writer) = (Scalar::defined(Term::constant(0, 8)), self.fresh(OBJECT_BITS));
             self.remember(

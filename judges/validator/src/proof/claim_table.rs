@@ -99,6 +99,10 @@ impl ClaimTable {
         &self.entries[id.0 as usize].claims
     }
 
+    pub fn has_tags(&self) -> bool {
+        self.entries.iter().any(|entry| entry.claims.tag.is_some())
+    }
+
     pub fn is_counted(&self, scope: &Scope) -> bool {
         self.counted.contains(scope)
     }

@@ -26,8 +26,15 @@ impl Prover<'_> {
     /// If it `pins`, it takes the member that the bits show, as the source may at each use with no `freeze`.
     fn freeze_in_target(&mut self, pins: bool) -> Proving {
         let value: Lanes = self.operands(TARGET, self.state.sides[TARGET].at)?.concat().into();
+        let (inst, origins) =
+            (self.state.sides[TARGET].at, value.iter().fold(0, |all, lane| all | lane.bits.origins()));
+        // Two freezes of one value need not agree.
+        let pins = pins && self.choices.pinners.iter().all(|&(other, taken)| other == inst || taken & origins == 0);
+        if pins {
+            self.choices.pinned |= origins;
+            self.choices.pinners.push((inst, origins));
+        }
         let lane = |&lane: &Scalar| {
-            self.choices.pinned |= if pins { lane.bits.origins() } else { 0 };
             let (open, choice) = (if pins { lane.poison } else { lane.undefined() }, self.fresh(lane.bits.width()));
             Scalar { object: lane.object, ..Scalar::defined(self.logic.settled(open).pick(choice, lane.bits)) }
         };

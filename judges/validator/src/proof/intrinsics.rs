@@ -34,8 +34,10 @@ impl<'a> Prover<'a> {
                     Term::unknown(&name, &lanes.iter().map(|lane| lane.bits).chain(epoch).collect::<Vec<_>>(), 0)
                 }
             };
-            self.needs(side, !operands[0].poison & operands[0].bits.is(1) & bundles)?;
+            let condition = confined([operands[0]].into(), &self.attributes(side, call).parameter(0))[0];
+            self.needs(side, !condition.poison & condition.bits.is(1) & bundles)?;
         }
+        self.check_site(side, inst, call, &[])?;
         self.declare_scopes(side);
         self.finish(side, None);
         Ok(())

@@ -210,7 +210,8 @@ impl<'a> Prover<'a> {
         let mut outcome = Err("no invariant was found for a loop".to_owned());
         for _ in 0..MAX_PASSES {
             (self.state, self.symbol, self.failure) = (blank.clone(), 0, None);
-            (self.choices.freezes, self.choices.pinned, self.choices.kept_old_bits) = Default::default();
+            (self.choices.freezes, self.choices.pinned, self.choices.pinners, self.choices.kept_old_bits) =
+                Default::default();
             (self.waiting, self.visits, self.assumptions) = Default::default();
             self.logic.rounds_left = u32::MAX;
             self.cuts.reopen();

@@ -26,6 +26,8 @@ pub struct Choices {
     pub freezes: Vec<[Lanes; 2]>,
     /// The origins of which a `freeze` of the target has taken the member that the bits show.
     pub pinned: Origins,
+    /// The same, for each such `freeze`.
+    pub pinners: Vec<(InstId, Origins)>,
     /// The operands whose uses the target has told apart.
     separated: FxHashSet<Term>,
     /// The source's loads in this pass that have chosen the old bits of a racy cell, by the condition of the race.

@@ -54,6 +54,14 @@ impl Draft {
         id
     }
 
+    /// Lets `kept` also give the result of `gone`. Its metadata may make poison, so that stays only if both have it.
+    pub fn share_metadata(&mut self, kept: InstId, gone: InstId) {
+        if self.insts[kept].0.metadata != self.insts[gone].0.metadata {
+            let (inst, details) = &mut self.insts[kept];
+            (inst.metadata, *details) = (None, Details { original: details.original, ..Details::default() });
+        }
+    }
+
     /// Removes an instruction, and gives its users the `result`.
     pub fn remove(&mut self, inst: InstId, result: Option<Value>) {
         self.blocks.values_mut().for_each(|block| block.retain(|&it| it != inst));

@@ -47,7 +47,8 @@ pub fn mergers<'a>(source: &'a Version<'a>, target: &Subject) -> Vec<Rewritten<'
     found
 }
 
-/// The pairs of fences, and of accesses to one place, with nothing but arithmetic between them.
+/// The pairs of fences, and of accesses to one place, with nothing but arithmetic between them. Two stores may also have
+/// other stores between them, if neither the first nor those order anything.
 fn neighbours(draft: &Draft) -> Vec<(InstId, InstId)> {
     let op = |inst: InstId| &draft.insts[inst].0.op;
     let are_alike = |first, second| match (op(first), op(second)) {
@@ -59,9 +60,17 @@ fn neighbours(draft: &Draft) -> Vec<(InstId, InstId)> {
                 && !b.volatile
         }),
     };
+    let is_loose_store = |inst| matches!(op(inst), Op::Store { access, .. } if access.ordering <= Ordering::Unordered && !access.volatile);
+    let partner = |first: InstId, rest: &[InstId]| {
+        let skipped =
+            rest.iter().take_while(|&&it| is_loose_store(first) && is_loose_store(it) && !are_alike(first, it)).count();
+        let second = *rest.get(skipped)?;
+        (are_alike(first, second) && (skipped == 0 || matches!(op(second), Op::Store { .. })))
+            .then_some((first, second))
+    };
     let in_block = |block: &Vec<InstId>| {
         let acting: Vec<InstId> = block.iter().copied().filter(|&inst| !only_computes(op(inst))).collect();
-        acting.windows(2).map(|pair| (pair[0], pair[1])).filter(|&(a, b)| are_alike(a, b)).collect::<Vec<_>>()
+        (0..acting.len()).filter_map(|index| partner(acting[index], &acting[index + 1..])).collect::<Vec<_>>()
     };
     draft.blocks.values().flat_map(in_block).collect()
 }
@@ -98,6 +107,7 @@ fn merge(draft: &mut Draft, first: InstId, second: InstId) -> Option<()> {
         _ if later.is_plain() => return None,
         (Op::Load { .. }, Op::Load { .. }) => {
             *draft.op(first) = Op::Load { access: both };
+            draft.share_metadata(first, second);
             draft.remove(second, Some(Value::Inst(first)));
         }
         (&Op::Store { value, .. }, Op::Load { .. }) => {
@@ -118,6 +128,7 @@ fn merge(draft: &mut Draft, first: InstId, second: InstId) -> Option<()> {
         (&Op::Rmw { operation, value, .. }, Op::Load { .. }) => {
             let new = written(draft, second, operation, Value::Inst(first), value)?;
             *draft.op(first) = Op::Rmw { access: both, operation, value };
+            draft.share_metadata(first, second);
             draft.remove(second, Some(new));
         }
         (&Op::Rmw { operation, value, .. }, &Op::Rmw { operation: then, value: operand, .. }) => {
@@ -137,7 +148,7 @@ fn written(draft: &mut Draft, place: InstId, operation: RmwOp, old: Value, opera
     Some(Value::Inst(draft.insert_before(place, binary(arithmetic_of(operation)?, old, operand), ty)))
 }
 
-/// The one that is left stands where the second did, so nothing before that may use the first's result.
+/// The one that is left stands where the second did, unless something before that uses the first's result.
 fn merge_updates(
     draft: &mut Draft,
     [first, second]: [InstId; 2],
@@ -148,16 +159,17 @@ fn merge_updates(
     let uses = |inst: &InstId| draft.insts[*inst].0.op.operands().contains(&Value::Inst(first));
     let uses_first = order.take_while(|&&it| it != second).chain([&second]).any(uses);
     let [(operation, a), (then, b)] = updates;
+    let place = if uses_first { first } else { second };
     let (merged, value) = match (operation, then) {
-        _ if uses_first => return None,
+        _ if uses_first && matches!(b, Value::Inst(_)) => return None,
         (_, RmwOp::Xchg) => (RmwOp::Xchg, b),
-        (RmwOp::Xchg, _) => (RmwOp::Xchg, written(draft, second, then, a, b)?),
-        (RmwOp::Sub, RmwOp::Sub) => (operation, written(draft, second, RmwOp::Add, a, b)?),
-        (RmwOp::Add, RmwOp::Sub) | (RmwOp::Sub, RmwOp::Add) => (operation, written(draft, second, RmwOp::Sub, a, b)?),
-        _ if operation == then => (operation, written(draft, second, then, a, b)?),
+        (RmwOp::Xchg, _) => (RmwOp::Xchg, written(draft, place, then, a, b)?),
+        (RmwOp::Sub, RmwOp::Sub) => (operation, written(draft, place, RmwOp::Add, a, b)?),
+        (RmwOp::Add, RmwOp::Sub) | (RmwOp::Sub, RmwOp::Add) => (operation, written(draft, place, RmwOp::Sub, a, b)?),
+        _ if operation == then => (operation, written(draft, place, then, a, b)?),
         _ => return None,
     };
-    let old = Value::Inst(draft.insert_before(second, Op::Rmw { access, operation: merged, value }, access.ty));
+    let old = Value::Inst(draft.insert_before(place, Op::Rmw { access, operation: merged, value }, access.ty));
     let middle = written(draft, second, operation, old, a)?;
     draft.remove(first, Some(old));
     draft.remove(second, Some(middle));

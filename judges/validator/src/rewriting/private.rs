@@ -6,7 +6,7 @@
 use seqopt_judges_ir::*;
 
 use super::draft::{Draft, Rewritten, arithmetic_of, binary};
-use crate::analysis::Version;
+use crate::analysis::{Version, origin};
 use crate::subject::{Subject, global_behind};
 
 /// None if the function has no such atomic.
@@ -63,13 +63,8 @@ fn accesses_of_private_slot(
 
 fn loads_constant(subject: &Subject, inst: InstId) -> bool {
     let Op::Load { access } = subject.body[inst].op else { return false };
-    let base = |pointer: &Value| match *pointer {
-        Value::Inst(inst) if let Op::Gep { base, .. } = subject.body[inst].op => Some(base),
-        _ => None,
-    };
-    // Unreachable code may have a cycle.
-    let root = std::iter::successors(Some(access.pointer), base).take(subject.body.inst_count()).last();
-    matches!(root, Some(Value::Constant(id)) if global_behind(subject.module, id).is_some_and(|it| subject.module.globals[it].constant))
+    let (root, _) = origin(subject.module, subject.body, access.pointer);
+    matches!(root, Value::Constant(id) if global_behind(subject.module, id).is_some_and(|it| subject.module.globals[it].constant))
 }
 
 fn make_plain(draft: &mut Draft, inst: InstId) {

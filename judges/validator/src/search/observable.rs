@@ -96,7 +96,12 @@ impl<'a> Runs<'a> {
                 .filter(|it| matches!(it.action, Action::Atomic(_)) && writes_atomically(&source.body[it.inst].op))
                 .count()
                 == 1;
+        let overwrites = self.runs[0].footprints.iter().filter(|it| is_only_write && it.plain && it.writes);
+        let is_overwritten = Term::any(overwrites.map(|it| {
+            it.path & event.position.below(it.position) & event.operands[0].pointer().within(it.start, it.length)
+        }));
         let writes_other = only_moved
+            & !is_overwritten
             & is_only_write.into()
             & there(&|it| (it.action == event.action && matches!(op, Op::Store { .. })).into());
         // The target has had undefined behaviour, and the source reads nothing here that could give it the same.
@@ -107,7 +112,9 @@ impl<'a> Runs<'a> {
         let waits = has_hung != false.into() && is_polling(source, event.inst);
         Mismatch {
             is_doubtful: !has_failed & !(has_hung & waits.into()),
-            is_seen: passes_call | writes_other | (is_lost & is_volatile(op).into()),
+            is_seen: passes_call
+                | writes_other
+                | ((is_lost | there(&|it| (it.action == event.action).into())) & is_volatile(op).into()),
         }
     }
 }

@@ -52,7 +52,7 @@ pub fn solve(program: &Path, formula: Term, limit: Limit) -> Result<Answer, Solv
             }
         }
         answer if limit.work.is_some() && (answer == "unknown" || answer.contains("resource limit")) => {
-            Answer::Failed(OUT_OF_WORK.to_owned())
+            Answer::Failed(format!("the solver answered \"unknown\", as when it has {OUT_OF_WORK}"))
         }
         "" => Answer::Failed("the solver ended without an answer".to_owned()),
         other => Answer::Failed(format!("the solver answered {other:?}")),

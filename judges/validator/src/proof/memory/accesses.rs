@@ -177,6 +177,7 @@ impl<'a> Prover<'a> {
                     let allowed =
                         !parameter.bars(Use::Write) && memory.is_none_or(|it| it.arguments.contains(Use::Write));
                     unshared
+                        && !may_be_fenced
                         && allowed
                         && object
                             .parameter
@@ -323,6 +324,12 @@ impl<'a> Prover<'a> {
                     name => self.copied(side, from, place, align(1), name.starts_with("llvm.memcpy"), writer)?,
                 }
             }
+            (Op::Call(call), _) => {
+                // It touches nothing, but its attributes still bind.
+                let arguments = self.arguments(side, call)?.concat();
+                self.check_site(side, inst, call, &arguments)?;
+                Vec::new()
+            }
             _ => Vec::new(),
         };
         for piece in pieces.into_iter().filter(|piece| piece.place.size > 0) {
@@ -376,6 +383,7 @@ impl<'a> Prover<'a> {
         let inst = self.state.sides[side].at;
         let slot = ObjectId::of(pointer.object).filter(|&id| matches!(self.objects[id].class, Class::Slot { .. }));
         let acts = !self.arguments(side, call)?[0][0].poison;
+        self.check_site(side, inst, call, &[])?;
         let Some(slot) = slot.filter(|_| acts == TRUE || self.logic.is_plain(acts)) else {
             return Err(self.unmodelled(side, inst));
         };

@@ -170,7 +170,7 @@ impl Prover<'_> {
                 self.piece_refines(new, old, effort)
             });
         let keeps_type = |cell: &Cell| self.claim_table.writers.get(&cell.piece.writer) == Some(&write.claims);
-        let is_retyped = self.claim_table.claims(write.claims).tag.is_some() && !cells.iter().all(keeps_type);
+        let is_retyped = self.claim_table.has_tags() && !cells.iter().all(keeps_type);
         self.assumptions.extend((silent && is_retyped).then_some(Assumption::IdleStoreKeepsType));
         self.assumptions.extend((silent && is_spread).then_some(Assumption::PoisonFillsValue));
         for cell in self.state.cells.iter_mut().filter(|cell| silent && side == SOURCE && cell.piece.place == place) {

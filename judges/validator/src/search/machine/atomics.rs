@@ -73,7 +73,7 @@ impl Machine<'_, '_> {
         let at = self.touch(access.pointer, self.world.size(size), access.align, uses, false)?;
         let hidden = is_local(at.start.object) & !self.exposed().contains(at.start);
         self.doubt_if(hidden & (!access.volatile).into(), "an atomic access to memory that no other thread can reach");
-        self.doubt_forwarding(&at);
+        self.doubt_forwarding(access, &at);
         let old = if at.reads { self.atomic_read(access, &at, layout, size) } else { Vec::new() };
         let Effect { operands, result, new, writes, acquires } = self.effect(op, access, layout, old)?;
         if writes != FALSE {
@@ -102,12 +102,16 @@ impl Machine<'_, '_> {
     }
 
     /// The target may answer a load from its last access to the place, and leave the load. The source may read that too.
-    fn doubt_forwarding(&mut self, at: &Footprint) {
-        if self.target.is_some() || self.world.proving() || !self.world.may_forward_atomics || at.writes {
+    /// An unordered load of the source may even read what an earlier one has passed by.
+    fn doubt_forwarding(&mut self, access: &Access, at: &Footprint) {
+        let is_free = match self.target {
+            Some(_) => access.ordering == Ordering::Unordered && !self.world.leeway.strict,
+            None => self.world.may_forward_atomics && harmless::is_unused(self.subject, self.inst),
+        };
+        if self.world.proving() || at.writes || !is_free {
             return;
         }
-        let is_unused = harmless::is_unused(self.subject, self.inst);
-        let earlier = self.run.footprints.iter().rev().skip(1).filter(|it| !it.plain && is_unused);
+        let earlier = self.run.footprints.iter().rev().skip(1).filter(|it| !it.plain);
         let follows = Term::any(earlier.map(|earlier| earlier.path & earlier.overlaps(at)));
         self.doubt_if(follows, "an atomic load that may read what the last access left");
     }
@@ -154,8 +158,8 @@ impl Machine<'_, '_> {
             }
             Op::CmpXchg { expected, new, failure, weak, .. } => {
                 let (expected, new) = (self.scalar(expected)?, self.scalar(new)?);
-                // The comparison settles any undefined bits.
-                let (expected, old) = (self.settled(expected), [self.settled(old[0])]);
+                // Undefined bits leave the outcome open, but there is one.
+                let equal = self.settled(Scalar::defined(old[0].bits.equals(expected.bits).to_bit())).bits.is(1);
                 self.undefined_if(expected.poison | old[0].poison, "it compares poison");
                 self.doubt_if(expected.undefined() | old[0].undefined(), "a cmpxchg of an undefined value");
                 // The source's weak one may succeed wherever the target's strong one does.
@@ -168,8 +172,7 @@ impl Machine<'_, '_> {
                 let spurious =
                     Term::from(weak) & !target_succeeds & Term::unknown("fails spuriously", &[self.step()], 0);
                 let by_chance = Term::unknown("undef compares equal", &keys(&[old[0], expected]), 0);
-                let succeeds =
-                    (old[0].undef | expected.undef).pick(by_chance, old[0].bits.equals(expected.bits)) & !spurious;
+                let succeeds = (old[0].undef | expected.undef).pick(by_chance, equal) & !spurious;
                 let flag = Scalar::defined(succeeds.to_bit());
                 Effect {
                     operands: vec![Scalar { undef: expected.undef, ..Scalar::defined(expected.bits) }, new, flag],

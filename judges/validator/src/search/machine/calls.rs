@@ -26,6 +26,7 @@ impl Machine<'_, '_> {
         let attributes = CallAttributes::new(self.subject.module, call);
         let name = self.subject.callee_name(call).unwrap_or_default();
         if ["llvm.experimental.noalias.scope.decl", "llvm.donothing"].contains(&name) {
+            self.promise_of_site(call, &[]);
             return Ok(Vec::new());
         }
         // These run code twice, move it to another thread, or reach the stack behind the machine's back.

@@ -77,7 +77,7 @@ impl Machine<'_, '_> {
         Ok(Some(result))
     }
 
-    fn promise_of_site(&mut self, call: &Call, operands: &[Scalar]) {
+    pub(super) fn promise_of_site(&mut self, call: &Call, operands: &[Scalar]) {
         if let Some(key) = self.subject.promise_of_site(self.inst, call) {
             self.promise(key, operands.iter().map(|lane| lane.bits).collect());
         }

@@ -95,7 +95,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// In a counterexample, whether another thread has acquired a release of this one, and then freed the object.
-    fn is_freed(&self, object: Term) -> Term {
+    pub(super) fn is_freed(&self, object: Term) -> Term {
         let promises = |call: &Call| CallAttributes::new(self.subject.module, call).result().dereferenceable() > 0;
         if self.world.proving() || self.world.leeway.strict || self.state.epoch.value() == Some(0) {
             return FALSE;

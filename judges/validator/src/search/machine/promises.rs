@@ -59,7 +59,10 @@ impl Machine<'_, '_> {
         let value = self.confined(value, allowed, attributes.has(Attribute::NoUndef) || dereferenceable > 0);
         if dereferenceable > 0 {
             let valid = self.is_dereferenceable(value[0].pointer(), self.world.size(dereferenceable));
-            self.undefined_if(!valid, "a pointer is not as dereferenceable as promised");
+            self.undefined_if(
+                !valid | self.is_freed(value[0].object),
+                "a pointer is not as dereferenceable as promised",
+            );
         }
         value
     }
