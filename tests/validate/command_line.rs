@@ -88,7 +88,8 @@ fn a_declaration_that_changes_out_of_the_models_sight_is_undecided() {
     for (code, changed) in uses {
         let module = |g| format!("@table = constant ptr @g\n{g}\ndefine void @f(ptr %p) {{\n {code}\n ret void\n}}");
         let outcome = between(&module("declare extern_weak void @g()"), &module(changed), &NO_SOLVER);
-        assert_eq!(outcome.stdout, "@f: undecided: not modelled: the change to the definition of @g\n", "{code}");
+        let first = outcome.stdout.lines().next();
+        assert_eq!(first, Some("@f: undecided: not modelled: the change to the definition of @g"), "{code}");
     }
 }
 

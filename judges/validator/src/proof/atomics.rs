@@ -97,12 +97,17 @@ impl<'a> Prover<'a> {
             _ => return Err(self.mismatch()),
         };
         operands[1..].concat().into_iter().chain(old.volatile.then_some(pointer)).for_each(|lane| self.escape(lane));
+        let writer = self.fresh(OBJECT_BITS);
         self.access_atomically(
             ByteRange::new(pointer, size),
+            writer,
             left.filter(|_| !old.volatile && old.ordering != Ordering::NotAtomic),
         )?;
         for side in [SOURCE, TARGET] {
-            let result = self.promised_by_metadata(side, insts[side], result.clone(), pointer.bits)?;
+            let spoilt =
+                if let Op::Load { .. } = ops[side] { self.claim_table.spoils(claims[side], writer) } else { FALSE };
+            let result = result.iter().map(|lane| lane.poison_if(spoilt)).collect();
+            let result = self.promised_by_metadata(side, insts[side], result, pointer.bits)?;
             self.finish(side, Some(result));
         }
         Ok(())
@@ -136,8 +141,8 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// A later plain load of the place gives `left`, or races.
-    fn access_atomically(&mut self, place: ByteRange, left: Option<Lanes>) -> Proving {
+    /// A later plain load of the place gives `left`, or races. `writer` names the write that has left it.
+    fn access_atomically(&mut self, place: ByteRange, writer: Term, left: Option<Lanes>) -> Proving {
         let (op, own, inst) = (self.op(SOURCE), Reach::Bytes(place), self.state.sides[SOURCE].at);
         let effects = Effects::of_ordering(op);
         let (shared, writes) = (effects.hands_off.then_some(Reach::Shared), !matches!(op, Op::Load { .. }));
@@ -170,8 +175,7 @@ impl<'a> Prover<'a> {
         if let Some(&[value]) = left.as_deref().filter(|lanes| u64::from(lanes[0].bits.width()) == 8 * place.size)
             && !self.state.cells.iter().any(|cell| cell.piece.place.overlap(place).is_some())
         {
-            let (piece, racy) =
-                (Piece { place, value, grain: Grain::Whole, writer: self.fresh(OBJECT_BITS) }, self.fresh(0));
+            let (piece, racy) = (Piece { place, value, grain: Grain::Whole, writer }, self.fresh(0));
             self.remember(piece, racy, [true; 2], (SOURCE, inst)).atomic = true;
         }
         Ok(())
