@@ -27,7 +27,7 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
         if facts.compares_noalias_with_variable() {
             Some("it compares a noalias argument with a variable")
         } else {
-            (!shapes::after_twin_asm_gotos(facts).is_empty()).then_some("two of its asm gotos share a target")
+            (!shapes::after_twin_asm_gotos(facts).is_empty()).then_some("it has several asm gotos")
         }
     }
 

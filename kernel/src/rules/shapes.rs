@@ -3,12 +3,12 @@
 //! | Shape | Fault | So |
 //! | --- | --- | --- |
 //! | A landing pad and another block have the same `invoke`s before them, and equal phis | The phis share a register, which is set only after the call returns | Each `invoke` gets a pad of its own |
-//! | The same with `asm goto` | Likewise | The function is not optimised, and lowering pins the blocks that they fall through to |
+//! | The same with two `asm goto`s | Likewise | The function is not optimised, and lowering pins their successors |
 //! | A store that gives memory a new type, in one block with an earlier access at the old type | The tags tell them apart, so the scheduler may swap them | The function's stores lose their tags |
 //!
 //! The code generator first folds branches, merges like code and removes empty blocks, so no block is taken to last.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
 use super::synchronises;
 use crate::facts::Facts;
@@ -25,15 +25,13 @@ pub(crate) fn pads_to_split(facts: &Facts) -> impl Iterator<Item = BlockId> {
     })
 }
 
-/// The blocks that `asm goto`s fall through to, for those that share another target.
-pub(crate) fn after_twin_asm_gotos(facts: &Facts) -> Vec<BlockId> {
+/// The successors of the function's `asm goto`s, if it has several: any two may come to share all of them.
+pub(crate) fn after_twin_asm_gotos(facts: &Facts) -> BTreeSet<BlockId> {
     let body = facts.body();
     let is_goto = |last: InstId| matches!(&body[last].op, Op::Call(call) if call.kind == CallKind::CallBr);
-    let gotos = || body.blocks().filter(|&block| body.last(block).is_some_and(is_goto)).map(|it| body.successors(it));
-    let mut seen = FxHashSet::default();
-    let shared: FxHashSet<BlockId> =
-        gotos().flat_map(|next| &next[1..]).copied().filter(|&it| !seen.insert(it)).collect();
-    gotos().filter(|next| next[1..].iter().any(|target| shared.contains(target))).map(|next| next[0]).collect()
+    let gotos = || body.blocks().filter(|&block| body.last(block).is_some_and(is_goto));
+    let has_several = gotos().nth(1).is_some();
+    gotos().filter(|_| has_several).flat_map(|block| body.successors(block)).copied().collect()
 }
 
 /// Whether `inst` is certain to be emitted, and no scheduler moves an access across it.
