@@ -85,6 +85,12 @@ THREAD(meet_hoping) { assert(pthread_barrier_wait(&barrier)); return 0; }
 THREAD(two_meet) { both(meet_singled_out, meet_singled_out, 0); return 0; }
 THREAD(meet) { pthread_barrier_wait(&barrier); return 0; }
 THREAD(two_only_meet) { both(meet, meet, 0); return 0; }
+THREAD(meet_there) { pthread_barrier_wait(argument); return 0; }
+THREAD(meet_and_free) { meet_there(argument), free(argument); return 0; }
+CASE(freed_with_one_inside, "use after free") {
+  void *own = malloc(sizeof barrier);
+  pthread_barrier_init(own, 0, 2), both(meet_there, meet_and_free, own);
+}
 CASE(one_is_singled_out, "verified") { pthread_barrier_init(&barrier, 0, 2), two_meet(0), assert(data == 1); }
 CASE(any_may_be_singled_out, "failed assertion") { pthread_barrier_init(&barrier, 0, 2), both(meet_hoping, meet, 0); }
 CASE(more_than_must_meet, "deadlock") { pthread_barrier_init(&barrier, 0, 2), both(two_only_meet, meet, 0); }

@@ -87,7 +87,7 @@ fn run_batch(batch: u64, seeds: std::ops::Range<u64>, tally: &mut Tally) {
     };
     let model = Some(MODELS[batch as usize % MODELS.len()]).filter(is_known).unwrap_or("rc11");
     let programs: Vec<_> = seeds.map(|seed| (format!("{seed}.ll"), generator::generate(seed, threads))).collect();
-    programs.iter().for_each(|(file, program)| _ = folder.0.write(file, &program.text));
+    programs.iter().for_each(|(file, program)| folder.0.write(file, &program.text));
     let files: Vec<&String> = programs.iter().map(|(file, _)| file).collect();
     let search = |binary: &str, more: &str| -> Vec<Findings> {
         let options = format!("--model {model} --jobs 1 --max-states 2000 {more}");

@@ -87,11 +87,19 @@ impl Run<'_, '_> {
         // With too few parties, it awaits one that never comes.
         let missing = (parties.len() < count as usize).then_some(u16::MAX);
         for other in parties.iter().filter(|&&party| party != own).map(|&party| party as u16).chain(missing) {
-            serial |= self.look(with_purpose(arrival(self, other, Acquire), Purpose::Awaited), Test::NEVER)?.bits;
+            let cell = self.while_inside(barrier, arrival(self, other, Acquire), Purpose::Awaited)?;
+            serial |= self.look(cell, Test::NEVER)?.bits;
         }
         self.thread.library.rounds.retain(|it| it.0 != key);
         self.thread.library.rounds.push((key, round + 1));
         Ok(result(parties[serial as usize] == own))
+    }
+
+    /// To destroy a barrier waits for the threads that are still inside. To free it does not.
+    fn while_inside(&mut self, barrier: Value, cell: Hidden, purpose: Purpose) -> Result<Hidden, Pause> {
+        let (target, place) = with_purpose(cell, purpose);
+        let life = self.state_of(barrier, Acquire)?.1.life.filter(|_| !self.program.mentions("barrier_destroy"));
+        Ok((target, SharedCell { life, ..place }))
     }
 
     fn meet_in_order(&mut self, barrier: Value) -> Result<Returned, Pause> {
@@ -101,7 +109,7 @@ impl Run<'_, '_> {
         let (arrived, since) = (arrivals_of(old.bits) + 1, self.next_action());
         let lacking = arrived.next_multiple_of(count_of(old.bits).max(1).into()) - arrived;
         // The last thread may destroy the barrier as soon as it is through.
-        let cell = with_purpose((Target { ordering: Acquire, ..target }, place), Purpose::Lingering);
+        let cell = self.while_inside(barrier, (Target { ordering: Acquire, ..target }, place), Purpose::Lingering)?;
         if lacking > 0 && self.look(cell, Test::NEVER)?.bits >> ARRIVALS <= (old.bits >> ARRIVALS) + u128::from(lacking)
         {
             return Err(Stop::Wait { since, on: Waiting::Signal }.into());
