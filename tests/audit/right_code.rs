@@ -83,6 +83,13 @@ fn an_outlined_atomic_is_followed_through_its_register() {
 }
 
 #[test]
+fn an_access_that_is_merged_into_another_is_judged_where_that_is() {
+    let report = report(&folder_with("merged-accesses.c", &format!("{FOR_X86} -march=x86-64-v3")), "in.ll");
+    let verdicts: Vec<_> = functions(&report).iter().map(|function| &function["verdict"]).collect();
+    assert_eq!(verdicts, ["unjudged", "unjudged", "clean"]);
+}
+
+#[test]
 fn a_load_whose_use_may_be_folded_away_is_no_finding() {
     let folder = Workdir::with_input(
         "define i32 @f(ptr %p) {

@@ -28,6 +28,11 @@ pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
             continue;
         }
         let Some((supplier, acquire)) = stale_supplier(subject, mark) else { continue };
+        // The supplier may itself have sunk below the acquire.
+        let is_below = |node| subject.code.flow.line(node, Backward).any(|it| subject.code.nodes[it].may_be(acquire));
+        if subject.performers(supplier).all(is_below) && !subject.flow.is_in_cycle(mark) {
+            continue;
+        }
         // What takes the load's place has its location, if it is anything.
         let is_copied = subject.code.live_nodes().any(|(_, node)| node.at() == Some(mark));
         if !load.is_surely_used && !is_copied {
@@ -46,7 +51,7 @@ pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
 }
 
 /// Whether an access of `bytes` that includes `other` could overlap `load`.
-fn may_cover(other: &Event, bytes: u32, load: &Event) -> bool {
+pub(super) fn may_cover(other: &Event, bytes: u32, load: &Event) -> bool {
     let Some((at, wanted)) = other.address.zip(load.address).filter(|(at, wanted)| at.base == wanted.base) else {
         return false;
     };

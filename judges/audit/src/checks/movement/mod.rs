@@ -14,6 +14,7 @@
 //!
 //! The last two would also hold if the code generator had removed a path that cannot be taken.
 
+mod merged;
 mod paths;
 mod straight;
 
@@ -69,6 +70,7 @@ pub(super) fn check(subject: &Subject, judgement: &mut Judgement) {
         let is_anchor = |role: &&Role| role.marks.iter().any(|mark| anchors.binary_search(mark).is_ok());
         node.roles.iter().filter(is_anchor).for_each(|role| lines.check(index, role, judgement));
     }
+    merged::check(subject, judgement);
     [Forward, Backward].into_iter().for_each(|direction| paths::check(subject, &anchors, direction, judgement));
 }
 
