@@ -56,6 +56,14 @@ fn a_handler_keeps_its_values_when_the_code_generator_merges_blocks() {
 }
 
 #[test]
+fn lowering_alone_keeps_the_order_of_stores_that_retype() {
+    let scratch = with_shapes();
+    let compile = "clang-22 --target=aarch64-linux-gnu -O2 -static -fuse-ld=lld-22 lowered-arms-merge.c";
+    let run = scratch.succeed(&format!("seqopt cc --passes none {compile} -o program && qemu-aarch64 ./program"));
+    assert_eq!(run.stdout, "42\n");
+}
+
+#[test]
 fn format_2_is_refused_where_it_left_such_a_shape() {
     let scratch = with_shapes();
     for (name, reason) in [("twin-phis", "are left with equal phis"), ("tag", "a sunk store keeps its tag")] {
@@ -108,12 +116,12 @@ fn forwarding_gives_each_invoke_a_landing_pad_of_its_own() {
 }
 
 #[test]
-fn a_function_with_twin_asm_gotos_is_left_alone() {
+fn a_function_with_an_asm_goto_is_left_alone() {
     let goto = r#"callbr void asm "", "!i"() nosync memory(none) to label %next [label %pad]"#;
     let known_load = "entry:\n  store i32 0, ptr @x\n  fence acquire\n  %known = load i32, ptr @x";
     let twins = twin_calls(goto, "").replace("entry:", known_load);
-    assert!(optimised(&twins).contains("%known"));
-    assert!(!optimised(&twins.replacen(goto, "br label %next", 1)).contains("%known"));
+    assert!(optimised(&twins.replacen(goto, "br label %next", 1)).contains("%known"));
+    assert!(!optimised(&twins.replace(goto, "br i1 %c, label %next, label %pad")).contains("%known"));
 }
 
 /// Once the test of `@known` is decided, nothing lies between the two stores.

@@ -34,7 +34,7 @@ pub use replay::Script;
 pub use crate::legacy::Rejection;
 
 use crate::certificate::v2::{Edit, Options, Pass};
-use crate::change::Actions;
+use crate::change::{Action, Actions, Change};
 use crate::facts::{Context, Facts, Location, Premises};
 use crate::ir::*;
 use crate::rules::lowering::Mapping;
@@ -238,11 +238,15 @@ impl<'a> FunctionChecker<'a> {
         Ok(crossed_atomic)
     }
 
+    pub(crate) fn is_optimised(&self) -> bool {
+        self.passes.iter().zip(&self.tallies).any(|(&pass, tally)| pass != Pass::Lower && tally.edits > 0)
+    }
+
     pub fn finish(mut self) -> CheckedFunction {
         let mut lowered = self.close_ledger();
-        let is_optimised = self.passes.iter().zip(&self.tallies).any(|(&pass, it)| pass != Pass::Lower && it.edits > 0);
-        let is_changed = !self.changes.0.is_empty();
-        let fault = is_changed.then(|| self.procedure.mend_shapes(&mut self, is_optimised)).and_then(Result::err);
+        // The code generator does not read the tag.
+        let is_changed = self.changes.0.iter().any(|action| !matches!(action, Action::Change(Change::TagStrong(_))));
+        let fault = is_changed.then(|| self.procedure.mend_shapes(&mut self)).and_then(Result::err);
         lowered.effects.uses_memory |= self.ledger.effects.uses_memory;
         CheckedFunction {
             id: self.id,

@@ -27,7 +27,7 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
         if facts.compares_noalias_with_variable() {
             Some("it compares a noalias argument with a variable")
         } else {
-            (!shapes::after_twin_asm_gotos(facts).is_empty()).then_some("it has several asm gotos")
+            (!shapes::after_asm_gotos(facts).is_empty()).then_some("it has an asm goto")
         }
     }
 
@@ -55,13 +55,12 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
     }
 
     /// The last step for an edited function: it takes out the [shapes] that the code generator gets wrong.
-    fn mend_shapes(&self, checker: &mut FunctionChecker, is_optimised: bool) -> Result<(), Fault> {
-        for block in shapes::after_twin_asm_gotos(&checker.facts) {
+    fn mend_shapes(&self, checker: &mut FunctionChecker) -> Result<(), Fault> {
+        for block in shapes::after_asm_gotos(&checker.facts) {
             checker.add_effect(Action::AddPin(block));
         }
         let facts = &checker.facts;
-        // Lowering takes no boundary from between two accesses.
-        checker.changes.0.extend(shapes::stores_to_untag(facts).filter(|_| is_optimised).map(Action::DropTag));
+        checker.changes.0.extend(shapes::stores_to_untag(facts).map(Action::DropTag));
         checker.changes.0.extend(shapes::pads_to_split(facts).map(Action::SplitLandingPad));
         Ok(())
     }

@@ -50,8 +50,8 @@ impl Procedure for Replay {
     }
 
     /// It mended nothing, so it is refused where its edits left the very shape that goes wrong.
-    fn mend_shapes(&self, checker: &mut FunctionChecker, is_optimised: bool) -> Result<(), Fault> {
-        if !is_optimised {
+    fn mend_shapes(&self, checker: &mut FunctionChecker) -> Result<(), Fault> {
+        if !checker.is_optimised() {
             return Ok(());
         }
         let facts = &checker.facts;

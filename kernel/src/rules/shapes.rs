@@ -3,7 +3,7 @@
 //! | Shape | Fault | So |
 //! | --- | --- | --- |
 //! | A landing pad and another block have the same `invoke`s before them, and equal phis | The phis share a register, which is set only after the call returns | Each `invoke` gets a pad of its own |
-//! | The same with two `asm goto`s | Likewise | The function is not optimised, and lowering pins their successors |
+//! | The same with an `asm goto`, and any other branch | Likewise | The function is not optimised, and lowering pins the successors |
 //! | A store that gives memory a new type, in one block with an earlier access at the old type | The tags tell them apart, so the scheduler may swap them | The function's stores lose their tags |
 //!
 //! The code generator first folds branches, merges like code and removes empty blocks, so no block is taken to last.
@@ -25,13 +25,12 @@ pub(crate) fn pads_to_split(facts: &Facts) -> impl Iterator<Item = BlockId> {
     })
 }
 
-/// The successors of the function's `asm goto`s, if it has several: any two may come to share all of them.
-pub(crate) fn after_twin_asm_gotos(facts: &Facts) -> BTreeSet<BlockId> {
+/// The successors of the function's `asm goto`s. Any other branch may come to share them.
+pub(crate) fn after_asm_gotos(facts: &Facts) -> BTreeSet<BlockId> {
     let body = facts.body();
     let is_goto = |last: InstId| matches!(&body[last].op, Op::Call(call) if call.kind == CallKind::CallBr);
-    let gotos = || body.blocks().filter(|&block| body.last(block).is_some_and(is_goto));
-    let has_several = gotos().nth(1).is_some();
-    gotos().filter(|_| has_several).flat_map(|block| body.successors(block)).copied().collect()
+    let gotos = body.blocks().filter(|&block| body.last(block).is_some_and(is_goto));
+    gotos.flat_map(|block| body.successors(block)).copied().collect()
 }
 
 /// Whether `inst` is certain to be emitted, and no scheduler moves an access across it.
@@ -47,7 +46,7 @@ pub(crate) fn divides_schedule(facts: &Facts, inst: InstId) -> bool {
     }
 }
 
-/// The tagged writes of an edited function. An edit can leave code unused anywhere in it, and so let any two blocks merge.
+/// The tagged writes of an edited function. An edit can leave code unused or alike, and so let any two blocks merge.
 pub(crate) fn stores_to_untag(facts: &Facts) -> impl Iterator<Item = InstId> {
     facts.body().insts().filter(|&inst| {
         facts.metadata(inst).is_some_and(|metadata| metadata.tbaa.is_some() || metadata.unmodelled.contains(&"tbaa"))

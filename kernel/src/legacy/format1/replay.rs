@@ -91,7 +91,7 @@ impl Procedure for Replay {
         require(!broken, "without the store, the parameter's `initializes` is false")
     }
 
-    fn mend_shapes(&self, _: &mut FunctionChecker, _: bool) -> Result<(), Fault> {
+    fn mend_shapes(&self, _: &mut FunctionChecker) -> Result<(), Fault> {
         Ok(())
     }
 
