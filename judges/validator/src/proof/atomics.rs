@@ -16,9 +16,11 @@ use seqopt_judges_ir::*;
 use smallvec::smallvec;
 
 impl<'a> Prover<'a> {
-    /// More ordering only takes behaviours away, unless an attribute promises that there is none.
+    /// More ordering only takes behaviours away, unless an attribute promises that there is none. LLVM counts it as a write.
     pub(super) fn may_synchronise_more(&self) -> bool {
-        !self.rules.strict && !self.code[TARGET].subject.has(Attribute::NoSync)
+        let subject = self.code[TARGET].subject;
+        let may_write = subject.memory().is_none_or(|it| it.anywhere().contains(Use::Write));
+        !self.rules.strict && !subject.has(Attribute::NoSync) && may_write
     }
 
     /// LLVM counts a fence as reading and writing all memory.

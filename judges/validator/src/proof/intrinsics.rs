@@ -31,7 +31,7 @@ impl<'a> Prover<'a> {
                         |it: &Bundle| matches!(it.tag, BundleTag::Dereferenceable | BundleTag::DereferenceableOrNull);
                     let epoch = bundles.iter().any(is_timed).then_some(self.state.epoch);
                     let name = format!("{:?}", subject.details[inst].interface.fixed);
-                    Term::unknown(&name, &lanes.iter().map(|lane| lane.bits).chain(epoch).collect::<Vec<_>>(), 0)
+                    Term::unknown(&name, &keys(lanes).into_iter().chain(epoch).collect::<Vec<_>>(), 0)
                 }
             };
             let condition = confined([operands[0]].into(), &self.attributes(side, call).parameter(0))[0];
@@ -132,7 +132,10 @@ impl<'a> Prover<'a> {
         let operands: Vec<Scalar> = [callee, &arguments.concat(), contents.as_slice()].concat();
         let operands: Vec<Scalar> =
             operands.into_iter().map(|lane| Scalar { poison: self.logic.settled(lane.poison), ..lane }).collect();
-        let name = format!("query {:?}", self.interface(side, inst).fixed);
+        // Fast-math flags, tags and the like make the result poison or looser, so each mix of them is another function.
+        let interface = self.interface(side, inst);
+        let flags: Vec<_> = interface.promises.iter().filter(|it| matches!(it.1, Clause::FastMath(_))).collect();
+        let name = format!("query {:?} {flags:?} {:?}", interface.fixed, self.claim_table.of[side][inst]);
         let promises =
             self.interface(side, inst).promises.iter().filter(|(_, clause)| *clause != Clause::Tail || !spares_stack);
         let facts: Vec<Term> =

@@ -138,7 +138,9 @@ impl Prover<'_> {
         subject: Term,
     ) -> Proving<Lanes> {
         for other in &self.code[side].subject.details[inst].claims.others {
-            let keys: Vec<Term> = value.iter().map(|lane| lane.bits).chain([subject]).collect();
+            let is_timed = matches!(other.0, NodeKind::Dereferenceable | NodeKind::DereferenceableOrNull);
+            let epoch = is_timed.then_some(self.state.epoch);
+            let keys: Vec<Term> = value.iter().map(|lane| lane.bits).chain([subject]).chain(epoch).collect();
             self.needs(side, Term::unknown(&format!("{other:?}"), &keys, 0))?;
         }
         let Some(metadata) = self.code[side].subject.metadata(inst) else { return Ok(value) };
