@@ -91,6 +91,8 @@ pub enum Action {
     Reroute { old: InstId, values: Vec<(BlockId, Value)> },
     /// Drops an instruction's TBAA tag.
     DropTag(InstId),
+    /// Gives an `asm goto` a pinned block of its own to fall through to. That block gets no index.
+    SplitFallThrough(InstId),
     /// Gives each `invoke` that unwinds to this block a landing pad of its own, which jumps there. Indices are void afterwards.
     SplitLandingPad(BlockId),
 }

@@ -97,6 +97,18 @@ extern "C" LLVMValueRef seqopt_make_exchange_loop(LLVMValueRef rmwRef) {
   return wrap(exchange);
 }
 
+extern "C" LLVMBasicBlockRef seqopt_split_fall_through(LLVMValueRef gotoRef) {
+  auto *call = unwrap<CallBrInst>(gotoRef);
+  BasicBlock *from = call->getParent(), *next = call->getDefaultDest();
+  BasicBlock *own = BasicBlock::Create(from->getContext(), "", from->getParent(), next);
+  BranchInst::Create(next, own)->setDebugLoc(call->getDebugLoc());
+  call->setDefaultDest(own);
+  // A label may lead to the same block, and keeps its own entry.
+  for (PHINode &phi : next->phis())
+    phi.setIncomingBlock(phi.getBasicBlockIndex(from), own);
+  return wrap(own);
+}
+
 extern "C" void seqopt_split_landing_pad(LLVMBasicBlockRef padRef) {
   BasicBlock *shared = unwrap(padRef);
   LandingPadInst *landing = shared->getLandingPadInst();

@@ -21,6 +21,7 @@ unsafe extern "C" {
         values: *mut LLVMValueRef,
         value_count: usize,
     );
+    fn seqopt_split_fall_through(goto: LLVMValueRef) -> LLVMBasicBlockRef;
     fn seqopt_split_landing_pad(pad: LLVMBasicBlockRef);
     fn seqopt_make_exchange_loop(rmw: LLVMValueRef) -> LLVMValueRef;
     fn seqopt_reroute(old: LLVMValueRef, assignments: *const Assignment, count: usize);
@@ -50,6 +51,11 @@ pub fn empty_phi(phi: LLVMValueRef) {
 /// Replaces each block and value by its copy.
 pub fn copy_blocks(header: LLVMBasicBlockRef, blocks: &mut [LLVMBasicBlockRef], values: &mut [LLVMValueRef]) {
     unsafe { seqopt_copy_blocks(header, blocks.as_mut_ptr(), blocks.len(), values.as_mut_ptr(), values.len()) }
+}
+
+/// Gives the new block.
+pub fn split_fall_through(goto: LLVMValueRef) -> LLVMBasicBlockRef {
+    unsafe { seqopt_split_fall_through(goto) }
 }
 
 pub fn split_landing_pad(pad: LLVMBasicBlockRef) {

@@ -132,6 +132,7 @@ impl Writer<'_> {
             Action::SetSuccessors { block, ref successors } => self.set_successors(block, successors),
             Action::Reroute { old, ref values } => self.reroute(old, values),
             Action::DropTag(inst) => self.drop_tag(self.insts[inst]),
+            Action::SplitFallThrough(goto) => self.add_pin(shim::split_fall_through(self.insts[goto])),
             Action::SplitLandingPad(pad) => shim::split_landing_pad(self.blocks[pad]),
             Action::DropInitializes(site) => self.drop_initializes(site.map(|site| self.insts[site])),
             Action::DropMemory(site) => self.drop_attributes(site.map(|site| self.insts[site]), "memory speculatable"),

@@ -45,6 +45,7 @@ fn a_handler_keeps_its_values_when_the_code_generator_merges_blocks() {
         ("clang++-22", "blocks-become-alike.cpp", "aarch64", "aarch64"),
         ("clang++-22", "lowered-alike.cpp", "aarch64", "aarch64"),
         ("clang-22", "lowered-asm-goto.c", "aarch64", "aarch64"),
+        ("clang-22", "branch-joins-asm-goto.c", "aarch64", "aarch64"),
         ("clang++-22", "third-call-dies.cpp", "powerpc64le", "ppc64le"),
     ] {
         let compile = format!("{compiler} --target={architecture}-linux-gnu -O2 -static -fuse-ld=lld-22 {source}");

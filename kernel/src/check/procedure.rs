@@ -27,7 +27,7 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
         if facts.compares_noalias_with_variable() {
             Some("it compares a noalias argument with a variable")
         } else {
-            (!shapes::after_asm_gotos(facts).is_empty()).then_some("it has an asm goto")
+            shapes::asm_gotos(facts).next().map(|_| "it has an asm goto")
         }
     }
 
@@ -56,8 +56,8 @@ pub(crate) trait Procedure: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// The last step for an edited function: it takes out the [shapes] that the code generator gets wrong.
     fn mend_shapes(&self, checker: &mut FunctionChecker) -> Result<(), Fault> {
-        for block in shapes::after_asm_gotos(&checker.facts) {
-            checker.add_effect(Action::AddPin(block));
+        for goto in Vec::from_iter(shapes::asm_gotos(&checker.facts)) {
+            checker.add_effect(Action::SplitFallThrough(goto));
         }
         let facts = &checker.facts;
         checker.changes.0.extend(shapes::stores_to_untag(facts).map(Action::DropTag));

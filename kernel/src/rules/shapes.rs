@@ -3,12 +3,10 @@
 //! | Shape | Fault | So |
 //! | --- | --- | --- |
 //! | A landing pad and another block have the same `invoke`s before them, and equal phis | The phis share a register, which is set only after the call returns | Each `invoke` gets a pad of its own |
-//! | The same with an `asm goto`, and any other branch | Likewise | The function is not optimised, and lowering pins the successors |
+//! | The same with an `asm goto`, and any other branch | Likewise | The function is not optimised, and lowering gives each a pinned block to fall through to |
 //! | A store that gives memory a new type, in one block with an earlier access at the old type | The tags tell them apart, so the scheduler may swap them | The function's stores lose their tags |
 //!
 //! The code generator first folds branches, merges like code and removes empty blocks, so no block is taken to last.
-
-use std::collections::BTreeSet;
 
 use super::synchronises;
 use crate::facts::Facts;
@@ -25,12 +23,11 @@ pub(crate) fn pads_to_split(facts: &Facts) -> impl Iterator<Item = BlockId> {
     })
 }
 
-/// The successors of the function's `asm goto`s. Any other branch may come to share them.
-pub(crate) fn after_asm_gotos(facts: &Facts) -> BTreeSet<BlockId> {
+/// Any other branch may come to share the successors of one of these.
+pub(crate) fn asm_gotos(facts: &Facts) -> impl Iterator<Item = InstId> {
     let body = facts.body();
-    let is_goto = |last: InstId| matches!(&body[last].op, Op::Call(call) if call.kind == CallKind::CallBr);
-    let gotos = body.blocks().filter(|&block| body.last(block).is_some_and(is_goto));
-    gotos.flat_map(|block| body.successors(block)).copied().collect()
+    let is_goto = |&last: &InstId| matches!(&body[last].op, Op::Call(call) if call.kind == CallKind::CallBr);
+    body.blocks().filter_map(|block| body.last(block)).filter(is_goto)
 }
 
 /// Whether `inst` is certain to be emitted, and no scheduler moves an access across it.
