@@ -46,7 +46,7 @@ fn no_ir_pass_runs_after_seqopt() {
     // Once the load is forwarded, any optimiser would fold the comparison.
     project
         .write("late.c", "int x; int f(int *p) { *p = 1; __atomic_load_n(&x, 2); if (*p != 1) x = 4242; return 0; }");
-    let code = project.run("seqopt cc clang-22 -O2 -S -emit-llvm late.c -o -");
+    let code = project.run("seqopt cc --racy-idioms ignore clang-22 -O2 -S -emit-llvm late.c -o -");
     assert!(code.contains("icmp eq i32 1, 1") && code.contains("4242"), "{code}");
     let passes = |launcher: &str| {
         let log = project.run(&format!("{launcher} clang-22 -O2 -Xclang -fdebug-pass-manager -c late.c 2>&1"));

@@ -164,9 +164,11 @@ fn a_weakened_invariant() {
 
 #[test]
 fn a_write_left_unlowered() {
-    Forgery::new()
+    let mut forgery = Forgery::new();
+    let lowered = forgery.certificate.pointer_mut("/steps/7/functions").unwrap().as_array_mut().unwrap();
+    lowered.retain(|function| function["name"] != "dead");
+    forgery
         .replace(&["out.ll"], "i32 3, ptr @y release", "i32 3, ptr @y monotonic")
-        .set("/steps/7/functions", json!([]))
         .assert_refused("pass lower, function @dead: instruction 5 is an atomic write that is left unlowered");
     Forgery::new()
         .replace(&["out.ll"], "i32 3, ptr @y release", "i32 3, ptr @y monotonic")
