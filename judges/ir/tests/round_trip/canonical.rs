@@ -33,7 +33,7 @@ impl Expander<'_> {
         loop {
             rest = match *rest {
                 [] => return,
-                [word, "(", _, ")", ref rest @ ..] if word == "uwtable" => rest,
+                ["uwtable", "(", _, ")", ref rest @ ..] => rest,
                 [word, ref rest @ ..] if !word.starts_with('"') && lists(DROPPED_WORDS, word) => rest,
                 [key, "=", _, ref rest @ ..] if lists(DROPPED_KEYS, key) => rest,
                 [",", "!", kind, "!", _, ref rest @ ..] | ["!", kind, "!", _, ref rest @ ..]
