@@ -45,7 +45,7 @@ pub fn on_target<T>(target: Target, lines: &str, ask: impl FnOnce(Probe) -> T) -
          !0 = !{{}}"
     );
     let parsed = Parsed::new("probe", &mut text.into_bytes(), None).unwrap();
-    let mut loaded = parsed.verify(|| {}).ok().expect(lines);
+    let mut loaded = parsed.verify(|| {}).expect(lines);
     let module = loaded.lift().module;
     let options = v2::Options { target, stores: Stores::Release, passes: Vec::new() };
     let checker = Checker::for_format(&module, &options, Format::CURRENT);
