@@ -1,6 +1,6 @@
 //! The cost model: an edit is made where it should pay, and a remark says when it would not.
 
-use crate::support::Scratch;
+use crate::support::{Scratch, testdata};
 
 const X86: &str = "x86_64-unknown-linux-gnu";
 const ARMV8: &str = "aarch64-unknown-linux-gnu";
@@ -133,6 +133,17 @@ fn an_increment_in_memory_is_split_only_if_its_store_sinks() {
     assert_too_costly(X86, function, "one instruction with a store");
     assert!(optimise(ARMV8, function, "").0 > 0);
     assert!(edits_loop(X86, "job->count++;").0);
+}
+
+#[test]
+fn a_loaded_value_is_not_carried_to_the_next_turn_of_an_unrolled_loop() {
+    let scratch = Scratch::new("");
+    let source = testdata("kernels/kernels.c");
+    scratch.succeed(&format!("clang-22 --target={X86} -O2 -S -emit-llvm '{}' -o in.ll", source.display()));
+    for (options, is_edited) in [("", false), ("--cost-model off", true)] {
+        scratch.succeed(&format!("seqopt in.ll -o out.ll --target none {options}"));
+        assert_eq!(scratch.read("out.ll.cert.json").contains("refcount_sum"), is_edited, "{options}");
+    }
 }
 
 #[test]

@@ -85,6 +85,7 @@ impl Costs<'_> {
             self.expect_turns(header)?;
         }
         let (mut cost, mut only) = (0.0, None);
+        let computes_in_memory = Registers::of(&self.facts.module.triple).computes_in_memory;
         for &source in span.ends.iter().filter(|&source| source != load) {
             let (value, each) = match rule.supply(source).map(|(supply, _)| supply) {
                 Some(Supply::Whole(value @ Value::Constant(_))) => {
@@ -94,7 +95,9 @@ impl Costs<'_> {
                 Some(Supply::Part { whole: whole @ Value::Constant(_), .. }) if !has_phi => (Some(whole), 0.0),
                 _ => (None, COMPUTATION),
             };
-            cost += each * self.runs(source);
+            // A load that feeds a phi can no longer be an operand of the instruction that uses it.
+            let unfolds = has_phi && computes_in_memory && matches!(self.facts.body()[source].op, Op::Load { .. });
+            cost += (each + if unfolds { COMPUTATION } else { 0.0 }) * self.runs(source);
             only = value.filter(|_| !has_phi && introduce.is_empty());
         }
         for new in introduce {
