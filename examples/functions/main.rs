@@ -1,22 +1,21 @@
 //! The `functions` part of `ci/differential`. docs/lowering.md describes it.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod lowered;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use common::{Cases, conclude};
 use lowered::{Campaign, Summary};
 
 /// Lowers generated functions for a table of cores, and audits the machine code
 #[derive(Parser)]
 struct Arguments {
-    /// The binary to test
-    seqopt: PathBuf,
-    /// Where the files of each failing case are kept
-    failures: PathBuf,
-    count: u32,
-    first_seed: u32,
+    #[command(flatten)]
+    cases: Cases,
     /// The binary that audits [default: the one to test]
     #[arg(long, value_name = "SEQOPT")]
     auditor: Option<PathBuf>,
@@ -26,19 +25,10 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let Arguments { seqopt, failures, count, first_seed, auditor, cores } = Arguments::parse();
-    let seeds = (u64::from(first_seed)..).take(count as usize).collect();
+    let Arguments { cases, auditor, cores } = Arguments::parse();
+    let (seeds, Cases { seqopt, failures, count, .. }) = (cases.seeds(), cases);
     let auditor = auditor.unwrap_or_else(|| seqopt.clone());
     let progress =
         |so_far: &Summary| eprintln!("functions: {} of {count}, {} failed", so_far.functions, so_far.failures.len());
-    match (Campaign { seqopt, auditor, seeds, cores, failures }).run(progress) {
-        Ok(summary) => {
-            print!("{summary}");
-            ExitCode::from(u8::from(!summary.passed()))
-        }
-        Err(error) => {
-            eprintln!("functions: {error:#}");
-            ExitCode::from(2)
-        }
-    }
+    conclude("functions", Campaign { seqopt, auditor, seeds, cores, failures }.run(progress), Summary::passed)
 }
