@@ -12,7 +12,8 @@ impl Idioms<'_> {
     pub fn dead_store(&self, store: InstId, location: &Location, span: &Span) -> Result<(), Objection> {
         let (facts, body) = (self.facts, self.facts.body());
         let releases = |inst| facts.behaviour(inst).events.releases;
-        let signals: Vec<InstId> = span.insts(body).filter(|&it| pauses(facts, it) || releases(it)).collect();
+        let is_signal = |inst| pauses(facts, inst) || releases(inst);
+        let signals: Vec<InstId> = span.insts(body).filter(|&inst| is_signal(inst)).collect();
         if signals.is_empty() || !self.is_shared(location, store) {
             return Ok(());
         }
@@ -25,7 +26,7 @@ impl Idioms<'_> {
             || any(headers.iter(), |&header| Ok(self.activity(header)?.waits))?;
         let is_work = |inst: InstId| {
             let shared = |pointer: Option<Value>| pointer.is_none_or(|it| !facts.is_private_at(facts.origin(it), inst));
-            !signals.contains(&inst) && facts.touches(inst).iter().any(|touch| shared(touch.pointer))
+            !is_signal(inst) && facts.touches(inst).iter().any(|touch| shared(touch.pointer))
         };
         let is_barrier = |&&inst: &&InstId| releases(inst) && matches!(body[inst].op, Op::Fence { .. });
         let brackets = signals.iter().filter(is_barrier).count() > 1 || span.insts(body).any(is_work);
